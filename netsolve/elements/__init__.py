@@ -1,0 +1,20 @@
+"""The kinds of node and link. A new kind is one file, and one line here."""
+
+from netsolve.elements import fitting, junction, outlet, pipe, pump, reservoir, tank, turbine, valve
+from netsolve.elements.kinds import Kind, LinkKind, NodeKind
+
+_KINDS = (
+    junction.Junction(),
+    outlet.Outlet(),
+    reservoir.Reservoir(),
+    tank.Tank(),
+    pipe.Pipe(),
+    fitting.Fitting(),
+    pump.Pump(),
+    turbine.Turbine(),
+    valve.Valve(),
+)
+
+KINDS: dict[str, Kind] = {kind.name: kind for kind in _KINDS}
+NODE_KINDS = {kind.name: kind for kind in _KINDS if isinstance(kind, NodeKind)}
+LINK_KINDS = {kind.name: kind for kind in _KINDS if isinstance(kind, LinkKind)}

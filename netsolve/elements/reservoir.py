@@ -1,0 +1,37 @@
+"""A boundary whose head is known."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from netsolve.arrays import Array
+from netsolve.elements.kinds import NODE_FIELDS, Breach, Conditions, NodeKind, exactly_one
+from netsolve.elements.table import Table
+from netsolve.fields import Number, Text
+
+
+class Reservoir(NodeKind):
+    """A free surface at `head`, or a point at a known `pressure`.
+
+    `elevation` is where the pipes join it: by default the surface, or 0 with `pressure`.
+    """
+
+    name = "reservoir"
+    section = "reservoirs"
+    fields = (
+        Number("head", "length"),
+        Number("pressure", "pressure"),
+        Number("elevation", "length"),
+        Text("pattern"),
+        *NODE_FIELDS,
+    )
+
+    def breaches(self, table: Table) -> Iterator[Breach]:
+        yield from exactly_one(table, "head", "pressure")
+
+    def head(self, table: Table, conditions: Conditions) -> Array:
+        by_pressure = np.nan_to_num(table["elevation"]) + table["pressure"] / conditions.weight
+        return np.where(table.given("head"), table["head"], by_pressure)
+
+    def elevation(self, table: Table) -> Array:
+        return np.where(table.given("elevation"), table["elevation"], np.nan_to_num(table["head"]))

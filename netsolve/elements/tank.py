@@ -1,0 +1,54 @@
+"""Storage, whose level is fixed for one solve and moves in a simulation."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from netsolve.arrays import Array, Mask
+from netsolve.elements.kinds import NODE_FIELDS, Breach, Conditions, NodeKind, curves_where
+from netsolve.elements.table import Table
+from netsolve.fields import Flag, Number, Points
+
+LEVEL_TOLERANCE = 1.5e-4
+"""A tank within this many metres of a limit is at it."""
+
+
+class Tank(NodeKind):
+    """Levels are measured from `elevation`. A `volume_curve` takes the place of `diameter`."""
+
+    name = "tank"
+    section = "tanks"
+    fields = (
+        Number("elevation", "length", default=0.0),
+        Number("level", "length", required=True, least=0),
+        Number("min_level", "length", default=0.0, least=0),
+        Number("max_level", "length", least=0),
+        Number("diameter", "length", above=0),
+        Points("volume_curve", "length", "volume"),
+        Number("min_volume", "volume", least=0),
+        Flag("overflow"),
+        *NODE_FIELDS,
+    )
+
+    def breaches(self, table: Table) -> Iterator[Breach]:
+        level, known = table["level"], np.isfinite(table["level"] + table["min_level"])
+        yield known & (level < table["min_level"]), "level", "has its level below its min_level"
+        yield known & (level > table["max_level"]), "level", "has its level above its max_level"
+        yield (
+            curves_where(table, "volume_curve", lambda c: len(c) < 2 or min(np.diff(c[:, 1])) <= 0),
+            "volume_curve",
+            "needs a volume_curve of two or more points whose volume rises with the level",
+        )
+
+    def head(self, table: Table, conditions: Conditions) -> Array:
+        return table["elevation"] + table["level"]
+
+
+def full(tanks: Table) -> Mask:
+    """The tanks that take no inflow."""
+    return (tanks["level"] >= tanks["max_level"] - LEVEL_TOLERANCE) & ~tanks["overflow"]
+
+
+def empty(tanks: Table) -> Mask:
+    """The tanks that give no outflow."""
+    return tanks["level"] <= tanks["min_level"] + LEVEL_TOLERANCE

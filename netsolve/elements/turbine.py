@@ -1,0 +1,86 @@
+"""A turbine, by its curve or by a fixed head, power or flow. Nothing flows back through it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from netsolve.elements.kinds import (
+    LINK_FIELDS,
+    STATUS,
+    TYPICAL_FLOW,
+    Behaviour,
+    Breach,
+    Conditions,
+    LinkKind,
+    Solved,
+    curves_where,
+    exactly_one,
+)
+from netsolve.elements.laws import Laws
+from netsolve.elements.table import Column, Table
+from netsolve.errors import Notice
+from netsolve.fields import Number, Points
+from netsolve.physics import curves
+
+
+class Turbine(LinkKind):
+    """`power` is what the liquid gives up.
+
+    Head that falls as flow rises would break the solvers' one assumption, so a turbine of fixed
+    power acts as one of fixed head, and `solvers.turbines` searches for that head.
+    """
+
+    name = "turbine"
+    section = "turbines"
+    fields = (
+        Points("curve", "flow", "length"),
+        Number("head", "length", least=0),
+        Number("power", "power", above=0),
+        Number("flow", "flow", least=0),
+        Number("efficiency", above=0, most=1),
+        STATUS,
+        *LINK_FIELDS,
+    )
+
+    def breaches(self, table: Table) -> Iterator[Breach]:
+        yield from exactly_one(table, "curve", "head", "power", "flow")
+        yield (
+            curves_where(table, "curve", lambda c: len(c) < 2 or min(np.diff(c[:, 1])) < 0),
+            "curve",
+            "needs a curve of two or more points whose head does not fall as flow rises",
+        )
+
+    def derive(self, table: Table) -> dict[str, Column]:
+        last = np.array([curve[-1][0] if curve else np.nan for curve in table["curve"]])
+        return {"points": curves.pack(list(table["curve"])), "last_flow": last}
+
+    def behaviour(self, table: Table, conditions: Conditions) -> Behaviour:
+        by_curve, by_flow = table.given("last_flow"), table.given("flow")
+        laws = Laws.lossless(len(table))
+        laws.offset = np.nan_to_num(table["head"])
+        laws.add(by_curve, curves.piecewise, table["points"])
+        return Behaviour(
+            laws,
+            typical=np.where(by_curve, table["last_flow"] / 2, TYPICAL_FLOW),
+            lower=np.where(by_flow, table["flow"], 0.0),
+            upper=np.where(by_flow, table["flow"], np.inf),
+        )
+
+    def results(self, table: Table, conditions: Conditions, solved: Solved) -> dict[str, Any]:
+        power = np.where(solved.flow > 0, conditions.weight * solved.flow * solved.headloss, 0.0)
+        return {"power": power, "shaft_power": power * table["efficiency"]}
+
+    def notices(self, table: Table, conditions: Conditions, solved: Solved) -> Iterator[Notice]:
+        show = conditions.scale.show
+        for i in np.flatnonzero(solved.shut | ((solved.flow > 0) & (solved.headloss < -1e-6))):
+            cause = "too little head reaches it"
+            if not solved.shut[i]:
+                cause = f"its flow needs {show(-solved.headloss[i], 'length')} of pumping"
+            message = f'turbine "{table.ids[i]}" gives no power: {cause}'
+            yield Notice("turbine-cannot-run", message, (table.ids[i],))
+        outside = (solved.flow < table["points"][:, 0, 0]) | (solved.flow > table["last_flow"])
+        for i in np.flatnonzero(outside & (solved.flow > 0)):
+            flow = show(solved.flow[i], "flow")
+            message = f'turbine "{table.ids[i]}" runs at {flow}, off its curve'
+            yield Notice("turbine-off-curve", message, (table.ids[i],))

@@ -1,0 +1,142 @@
+"""The seven types of control valve."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from netsolve.arrays import Array
+from netsolve.elements.kinds import (
+    LINK_FIELDS,
+    TYPICAL_VELOCITY,
+    Behaviour,
+    Breach,
+    Conditions,
+    LinkKind,
+    Solved,
+    curves_where,
+    only_with,
+)
+from netsolve.elements.laws import Laws
+from netsolve.elements.table import Column, Table
+from netsolve.errors import Notice
+from netsolve.fields import Choice, Number, Points, Row
+from netsolve.physics import curves
+from netsolve.physics.losses import Loss, power_law, velocity_head_resistance
+
+TYPES = ("prv", "psv", "fcv", "tcv", "pbv", "gpv", "pcv")
+_SETTINGS = {"prv": "pressure", "psv": "pressure", "pbv": "pressure", "fcv": "flow"}
+
+
+def _type(row: Row) -> str:
+    return str(row.get("type")).strip().lower()
+
+
+def setting_dimension(row: Row) -> str:
+    return _SETTINGS.get(_type(row), "number")
+
+
+def pressure_breaker(flow: Array, resistance: Array, drop: Array) -> Loss:
+    """A fixed drop from start to end, unless the open valve would lose more."""
+    head, slope = power_law(flow, resistance, 2.0)
+    breaking = np.abs(head) <= drop
+    return Loss(np.where(breaking, drop, head), np.where(breaking, 0.0, slope))
+
+
+class Valve(LinkKind):
+    """`k` is the loss when fully open. Status "open" or "closed" overrides the setting.
+
+    ======  ================================================================
+    prv     keeps the pressure at its end down to the setting
+    psv     keeps the pressure at its start up to the setting
+    fcv     keeps the flow down to the setting
+    tcv     has the setting for its loss coefficient
+    pbv     drops the pressure by the setting
+    gpv     loses head by its curve of [flow, head loss]
+    pcv     is the setting per cent open; its curve is [% open, % capacity]
+    ======  ================================================================
+    """
+
+    name = "valve"
+    section = "valves"
+    fields = (
+        Choice("type", TYPES, required=True),
+        Number("diameter", "diameter", required=True, above=0),
+        Number("setting", setting_dimension),
+        Number("k", default=0.0, least=0),
+        Points(
+            "curve",
+            lambda row: "flow" if _type(row) == "gpv" else "number",
+            lambda row: "length" if _type(row) == "gpv" else "number",
+        ),
+        Choice("status", ("open", "closed", "active"), default="active"),
+        *LINK_FIELDS,
+    )
+
+    def breaches(self, table: Table) -> Iterator[Breach]:
+        gpv, pcv = table.where("type", "gpv"), table.where("type", "pcv")
+        unset = table.where("status", "active") & ~table.given("setting")
+        yield unset & ~gpv, "setting", "needs setting"
+        yield from only_with(table, "setting", ~gpv, "types other than gpv")
+        yield from only_with(table, "curve", gpv | pcv, "a gpv or pcv")
+        yield gpv & ~table.given("curve"), "curve", "needs a curve of [flow, head loss]"
+        signed = table.where("type", "prv") | table.where("type", "psv")
+        yield ~signed & (table["setting"] < 0), "setting", "needs a setting of at least 0"
+        yield (
+            curves_where(table, "curve", lambda c: (np.diff(c[:, 1], prepend=0) < 0).any()),
+            "curve",
+            "needs a curve that never falls, and starts at 0 or more",
+        )
+        too_short = gpv & curves_where(table, "curve", lambda c: len(c) < 2)
+        yield too_short, "curve", "needs a curve of two or more points"
+
+    def derive(self, table: Table) -> dict[str, Column]:
+        shapes = list(table["curve"])
+        for i in np.flatnonzero(table.where("type", "pcv")):
+            inner = [point for point in shapes[i] or () if 0 < point[0] < 100]
+            shapes[i] = [(0.0, 0.0), *inner, (100.0, 100.0)]
+        return {"points": curves.pack(shapes)}
+
+    def behaviour(self, table: Table, conditions: Conditions) -> Behaviour:
+        area, _ = self.areas(table)
+        setting, k = table["setting"], table["k"]
+        working = table.where("status", "active")
+        prv, psv, fcv, tcv, pbv, _, pcv = (working & table.where("type", t) for t in TYPES)
+        gpv = table.where("type", "gpv")
+        shut = pcv & (setting <= 0)
+        if pcv.any():
+            capacity = curves.piecewise(setting, table["points"]).head / 100
+            k = np.where(pcv, k / np.clip(capacity, 1e-6, 1.0) ** 2, k)
+        resistance = np.where(tcv, setting, k) * velocity_head_resistance(area, conditions.gravity)
+        head = setting / conditions.weight
+        laws = Laws.lossless(len(table))
+        laws.resistance = np.where(gpv | pbv, 0.0, resistance)
+        laws.add(gpv, curves.loss_curve, table["points"])
+        laws.add(pbv, pressure_breaker, resistance, head)
+        return Behaviour(
+            laws,
+            TYPICAL_VELOCITY * area,
+            lower=np.where(prv | psv | shut, 0.0, -np.inf),
+            upper=np.where(shut, 0.0, np.where(fcv, setting, np.inf)),
+            holds=prv * 1.0 - psv,
+            held=np.where(prv | psv, head, 0.0),
+        )
+
+    def results(self, table: Table, conditions: Conditions, solved: Solved) -> dict[str, Any]:
+        drop = table["setting"] / conditions.weight
+        breaking = table.where("type", "pbv") & table.where("status", "active") & ~solved.closed
+        return {
+            "active": breaking & np.isclose(solved.headloss, drop, rtol=0, atol=1e-5),
+            "minor_loss": np.where(solved.closed, 0.0, np.abs(solved.headloss)),
+        }
+
+    def notices(self, table: Table, conditions: Conditions, solved: Solved) -> Iterator[Notice]:
+        show = conditions.scale.show
+        wide_open = table.where("status", "active") & ~solved.closed & ~solved.active
+        short = solved.flow < table["setting"] - 1e-8
+        for i in np.flatnonzero(table.where("type", "fcv") & wide_open & short):
+            message = (
+                f'valve "{table.ids[i]}" is fully open and passes {show(solved.flow[i], "flow")}, '
+                f"short of its setting of {show(table['setting'][i], 'flow')}"
+            )
+            yield Notice("valve-cannot-hold", message, (table.ids[i],))

@@ -1,0 +1,86 @@
+"""The two errors that netsolve raises, its warnings, and the wording they share."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+_FAULTS_SHOWN = 50
+_NAMES_SEARCHED = 20_000
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input.
+
+    `subject` is what it concerns, such as ("pipe", "P7"), ("control", "3") or ("options", ""),
+    and `key` the field. A reader turns those into `place`, such as "town.toml:14".
+    """
+
+    message: str
+    subject: tuple[str, str] | None = None
+    key: str | None = None
+    place: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class InputError(ValueError):
+    """The input is wrong. The message has a line for each fault found."""
+
+    def __init__(self, *faults: Fault | str) -> None:
+        super().__init__(*faults)
+        self.faults = tuple(Fault(f) if isinstance(f, str) else f for f in faults)
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[:_FAULTS_SHOWN]]
+        if len(self.faults) > _FAULTS_SHOWN:
+            lines.append(f"... and {len(self.faults) - _FAULTS_SHOWN} more")
+        return "\n".join(lines)
+
+
+class SolveError(RuntimeError):
+    """No answer passed the check. `elements` holds the ids that the message blames."""
+
+    def __init__(self, message: str, elements: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.elements = tuple(elements)
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: the answer is right, but something in it deserves a look."""
+
+    code: str
+    message: str
+    elements: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return self.message
+
+    def to_dict(self) -> dict[str, object]:
+        return {"code": self.code, "message": self.message, "elements": list(self.elements)}
+
+
+def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known name most like `word`, whatever the letter case, if any is close."""
+    by_lower = {str(name).lower(): str(name) for name in islice(known, _NAMES_SEARCHED)}
+    matches = difflib.get_close_matches(word[:100].lower(), by_lower, n=1, cutoff=cutoff)
+    return by_lower[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """' Did you mean "J12"?', or nothing, to follow a full stop."""
+    match = closest(word, known)
+    return f' Did you mean "{match}"?' if match else ""
+
+
+def listing(ids: Sequence[str], most: int = 6) -> str:
+    """'"a", "b" and "c"', cut short when there are many."""
+    names = [f'"{name}"' for name in ids[:most]]
+    if len(ids) > most:
+        names.append(f"{len(ids) - most} more")
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

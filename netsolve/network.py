@@ -1,0 +1,326 @@
+"""A network: the graph of its elements, and what holds for all of them."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import networkx as nx
+
+from netsolve.controls import Control, read_control
+from netsolve.elements import KINDS, LINK_KINDS, NODE_KINDS
+from netsolve.errors import Fault, InputError, suggestion
+from netsolve.fields import Row, as_list, describe, read_row
+from netsolve.fluid import Fluid, water
+from netsolve.settings import Options, Times
+from netsolve.units import SYSTEMS, Scale, Units, to_si
+
+Link = tuple[Any, Any, dict[str, Any]]
+"""A link's start node, end node and attributes."""
+
+
+class Network:
+    """Nodes and links in a networkx graph, `graph`, which is their only store.
+
+    An edge's key is the link's id. Attributes are plain SI values under the names that the
+    network file uses. The `add_` methods take SI numbers, strings such as "250 gpm", or pint
+    quantities. `units` affects only reports and files. Other keywords are the `options`.
+    """
+
+    def __init__(
+        self,
+        title: str = "",
+        *,
+        fluid: Fluid | None = None,
+        units: Units | Mapping[str, str] | str | None = None,
+        **options: Any,
+    ) -> None:
+        self.graph: nx.MultiDiGraph = nx.MultiDiGraph()
+        self.title = title
+        self.fluid = water() if fluid is None else fluid
+        self.units = as_units(units)
+        self.options = Options()
+        self.options.gravity = options.pop("gravity", None)
+        self.options.emitter_exponent = options.pop("emitter_exponent", None)
+        if not isinstance(self.fluid, Fluid):
+            raise InputError("fluid must be an ns.Fluid, such as ns.water('60 degC')")
+        self.options.update(options, self._si)
+        self.times = Times()
+        self.patterns: dict[str, list[float]] = {}
+        self.controls: list[Control] = []
+        self.rules: list[Any] = []
+        self.require: dict[str, Any] = {}
+        self.hardy_cross: dict[str, Any] = {}
+
+        self._kept: dict[str, Any] = {}
+        """What a file held that netsolve does not compute, to be written back."""
+        self._notes: list[str] = []
+        """What the reader had to assume, such as an encoding."""
+        self._locate: Callable[[Fault], str | None] | None = None
+        """Finds the place in the file that a fault concerns."""
+        self._links: dict[Any, Link] = {}
+        """Where each link was last seen in the graph, in the order added."""
+
+    # Nodes
+
+    def add_junction(self, id: str, **fields: Any) -> None:
+        """Add a junction: `elevation`, `demand`, `pattern`, `emitter`."""
+        self.add_node("junction", id, **fields)
+
+    def add_reservoir(self, id: str, **fields: Any) -> None:
+        """Add a fixed `head`, or a boundary at a known `pressure` and `elevation`."""
+        self.add_node("reservoir", id, **fields)
+
+    def add_tank(self, id: str, **fields: Any) -> None:
+        """Add a tank: `elevation`, `level`, `min_level`, `max_level`, `diameter`."""
+        self.add_node("tank", id, **fields)
+
+    def add_outlet(self, id: str, **fields: Any) -> None:
+        """Add a free discharge to the air at an `elevation`."""
+        self.add_node("outlet", id, **fields)
+
+    def add_node(self, kind: str, id: str, /, **fields: Any) -> None:
+        """Add a node of any kind."""
+        name = _as_id(id)
+        if self.graph.nodes.get(name):
+            raise InputError(f'there is already a node "{name}"')
+        self.graph.add_node(name, **self._read(kind, NODE_KINDS, name, fields))
+
+    # Links
+
+    def add_pipe(self, id: str, start: str, end: str, **fields: Any) -> None:
+        """Add a pipe: `length`, `diameter`, and a friction law such as `roughness`."""
+        self.add_link("pipe", id, start, end, **fields)
+
+    def add_pump(self, id: str, start: str, end: str, **fields: Any) -> None:
+        """Add a pump with a `curve`, or a fixed `head`, `power` or `flow`."""
+        self.add_link("pump", id, start, end, **fields)
+
+    def add_turbine(self, id: str, start: str, end: str, **fields: Any) -> None:
+        """Add a turbine with a `curve`, or a fixed `head`, `power` or `flow`."""
+        self.add_link("turbine", id, start, end, **fields)
+
+    def add_valve(self, id: str, start: str, end: str, **fields: Any) -> None:
+        """Add a control valve: `type`, `diameter`, `setting`."""
+        self.add_link("valve", id, start, end, **fields)
+
+    def add_fitting(self, id: str, start: str, end: str, **fields: Any) -> None:
+        """Add a local loss: `diameter`, and `k` or `type`."""
+        self.add_link("fitting", id, start, end, **fields)
+
+    def add_transition(self, id: str, start: str, end: str, **fields: Any) -> None:
+        """Add a change of bore from `diameter` to `end_diameter`."""
+        self.add_link("transition", id, start, end, **fields)
+
+    def add_meter(self, id: str, start: str, end: str, **fields: Any) -> None:
+        """Add an orifice or venturi meter."""
+        self.add_link("meter", id, start, end, **fields)
+
+    def add_packed_bed(self, id: str, start: str, end: str, **fields: Any) -> None:
+        """Add a packed bed."""
+        self.add_link("packed_bed", id, start, end, **fields)
+
+    def add_link(self, kind: str, id: str, start: str, end: str, /, **fields: Any) -> None:
+        """Add a link of any kind. Its nodes may be added later."""
+        name, start, end = _as_id(id), _as_id(start), _as_id(end)
+        if name in self._links and name in self._find_links():
+            raise InputError(f'there is already a link "{name}"')
+        self.graph.add_edge(start, end, name, **self._read(kind, LINK_KINDS, name, fields))
+        self._links[name] = (start, end, self.graph[start][end][name])
+
+    def link(self, id: str) -> dict[str, Any]:
+        """A link's attributes in the graph, to read or to edit."""
+        links = LinkRows(self)
+        if id not in links:
+            raise InputError(f'"{id}" is not a link.{suggestion(str(id), links)}')
+        return links[id]
+
+    # Time
+
+    def add_pattern(self, id: str, multipliers: Iterable[float]) -> None:
+        """Add multipliers, one for each `times.pattern_step`, which repeat."""
+        name = _as_id(id)
+        if name in self.patterns:
+            raise InputError(f'there is already a pattern "{name}"')
+        try:
+            self.patterns[name] = [to_si(m, "number") for m in as_list(multipliers, "numbers")]
+        except InputError as error:
+            raise InputError(Fault(f'pattern "{name}": {error}', ("pattern", name))) from None
+
+    def add_control(self, link: str, **fields: Any) -> None:
+        """Add a control: a `status` or `setting`, and when to give it.
+
+        That is a `node` with `above` or `below`, a `time` from the start, or a `clock` time.
+        """
+        given, number = {"link": link, **fields}, len(self.controls) + 1
+        self.controls.append(
+            read_control(given, number, self.graph.nodes, LinkRows(self), self._si)
+        )
+
+    # The whole
+
+    @classmethod
+    def from_networkx(cls, graph: nx.Graph, **settings: Any) -> Network:
+        """A network from any networkx graph whose attributes have netsolve's names.
+
+        Without a `kind`, an edge is a pipe, and a node is a reservoir if it has a `head` and
+        otherwise a junction. A link's id is its `id` attribute, its key if that is text, or
+        "start-end". Keywords are those of `Network`.
+        """
+        network = cls(**settings)
+        for node, row in graph.nodes(data=True):
+            if str(node) in network.graph:
+                raise InputError(f'two nodes both have the id "{node}" when written as text')
+            network.graph.add_node(str(node))
+            network.graph.nodes[str(node)].update(network._adopt(node_kind(row) or "junction", row))
+        multi = graph.is_multigraph()
+        for start, end, *key, row in graph.edges(data=True, **({"keys": True} if multi else {})):
+            name = f"{start}-{end}" + (f"-{key[0]}" if key and key[0] else "")
+            name = str(row.get("id", key[0] if key and isinstance(key[0], str) else name))
+            if name in network._links:
+                raise InputError(f'there is already a link "{name}"')
+            own = {key: value for key, value in row.items() if key != "id"}
+            network._insert((), [(name, str(start), str(end), network._adopt("pipe", own))])
+        return network
+
+    def copy(self) -> Network:
+        """An independent copy."""
+        return copy.deepcopy(self)
+
+    def __repr__(self) -> str:
+        title = f' "{self.title.splitlines()[0]}"' if self.title.strip() else ""
+        return f"<Network{title}: {len(self.graph)} nodes, {self.graph.number_of_edges()} links>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_locate": None}
+
+    # For the rest of the package
+
+    @property
+    def _scale(self) -> Scale:
+        """The units of this network's file and reports."""
+        weight = self.fluid.density * self.options.gravity
+        return Scale(as_units(self.units), weight, self.options.emitter_exponent)
+
+    @property
+    def _si(self) -> Scale:
+        return Scale(_SI, self.fluid.density * self.options.gravity, self.options.emitter_exponent)
+
+    def _insert(
+        self,
+        nodes: Iterable[tuple[str, dict[str, Any]]],
+        links: Iterable[tuple[str, str, str, dict[str, Any]]] = (),
+    ) -> None:
+        """Take (id, attributes) and (id, start, end, attributes) as they are, with unique ids.
+
+        This fills networkx's dictionaries directly, five times faster than `add_edges_from`.
+        """
+        rows, after, before = self.graph._node, self.graph._succ, self.graph._pred
+        for name, row in nodes:
+            if name not in rows:
+                after[name], before[name] = {}, {}
+            rows[name] = row
+        for name, start, end, row in links:
+            if start not in rows or end not in rows:
+                self.graph.add_nodes_from((start, end))
+            parallel = after[start].get(end)
+            if parallel is None:
+                after[start][end] = before[end][start] = {name: row}
+            else:
+                parallel[name] = row
+            self._links[name] = (start, end, row)
+        nx._clear_cache(self.graph)
+
+    def _find_links(self) -> dict[Any, Link]:
+        """Every link by id, in the order added, after whatever edits the graph has had."""
+        after = self.graph._succ
+        edges = sum(len(parallel) for ends in after.values() for parallel in ends.values())
+        try:
+            if edges == len(self._links) and all(
+                after[start][end][name] is row for name, (start, end, row) in self._links.items()
+            ):
+                return self._links
+        except KeyError:
+            pass
+        found: dict[Any, Link] = {}
+        for start, end, name, row in self.graph.edges(keys=True, data=True):
+            if name in found:
+                raise InputError(
+                    f"two edges have the key \"{name}\". An edge's key is its link's id, so give "
+                    f'the one from "{start}" to "{end}" a key of its own'
+                )
+            found[name] = (start, end, row)
+        self._links = {name: found[name] for name in self._links if name in found} | found
+        return self._links
+
+    def _placed(self, faults: Iterable[Fault]) -> InputError:
+        """An error in which each fault has its place in the file, if there was one."""
+        locate = self._locate or (lambda fault: None)
+        return InputError(*(f if f.place else replace(f, place=locate(f)) for f in faults))
+
+    def _read(self, kind: str, kinds: Mapping[str, Any], name: str, given: Row) -> dict[str, Any]:
+        if kind not in kinds:
+            raise InputError(unknown_kind(kind, name, kinds))
+        row, faults = read_row(kinds[kind].fields, given, self._si, (kind, name))
+        if faults:
+            raise InputError(*faults)
+        return {"kind": kind, **row}
+
+    def _adopt(self, kind: str, row: Row) -> dict[str, Any]:
+        """Attributes in SI as far as they can be read; `solve` reports the rest."""
+        kind = row.get("kind", kind)
+        fields = KINDS[kind].fields if isinstance(kind, str) and kind in KINDS else ()
+        given = {field.name: row[field.name] for field in fields if field.name in row}
+        return {**row, **read_row(fields, given, self._si, (kind, ""))[0], "kind": kind}
+
+
+class LinkRows(Mapping[str, dict[str, Any]]):
+    """Each link's attributes by id, without a search of the graph for each look-up."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+
+    def __getitem__(self, name: str) -> dict[str, Any]:
+        start, end, _ = self._network._links.get(name, (None, None, None))
+        row = self._network.graph.get_edge_data(start, end, name)
+        return self._network._find_links()[name][2] if row is None else row
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._network._find_links())
+
+    def __len__(self) -> int:
+        return len(self._network._find_links())
+
+
+_SI = Units()
+
+
+def as_units(units: Units | Mapping[str, str] | str | None) -> Units:
+    """Units from "si", "us", or a mapping such as {"flow": "L/s"}."""
+    if units is None or isinstance(units, Units):
+        return units or _SI
+    if isinstance(units, str) and units.lower() in SYSTEMS:
+        return SYSTEMS[units.lower()]
+    if isinstance(units, Mapping) and set(units) <= set(vars(_SI)):
+        return Units(**units)
+    raise InputError(f'units must be "si", "us", or a mapping with keys {", ".join(vars(_SI))}')
+
+
+def node_kind(row: Row) -> Any:
+    """A node's kind; None for a node that networkx made only because a link named it."""
+    if not row:
+        return None
+    return row.get("kind") or ("reservoir" if "head" in row else "junction")
+
+
+def unknown_kind(kind: Any, name: str, kinds: Iterable[str]) -> Fault:
+    subject = (str(kind), name)
+    return Fault(f"{describe(subject)}: its kind must be one of {', '.join(kinds)}", subject)
+
+
+def _as_id(name: object) -> str:
+    if name is None or not str(name).strip():
+        raise InputError("an id cannot be empty")
+    return str(name)

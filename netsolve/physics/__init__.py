@@ -1,0 +1,1 @@
+"""Pure array functions and coefficient tables. Nothing here knows of networks."""

@@ -1,0 +1,73 @@
+"""Head loss as a function of flow, with its slope, and the resistances that go into it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netsolve.arrays import Array, Values
+from netsolve.physics.friction import Correlation, any_regime
+from netsolve.units import FOOT
+
+HAZEN_WILLIAMS_EXPONENT = 1.852
+_HAZEN_WILLIAMS = 4.727 * FOOT ** (4.871 - 3 * HAZEN_WILLIAMS_EXPONENT)
+TINY_FLOW = 1e-100
+"""Added to |Q| where a law would otherwise divide by zero."""
+
+
+class Loss(NamedTuple):
+    """Head lost along a link in m, and its slope dh/dQ."""
+
+    head: Array
+    slope: Array
+
+
+def power_law(flow: Array, resistance: Values, exponent: Values) -> Loss:
+    """h = r·Q·|Q|ⁿ⁻¹."""
+    secant = resistance * (np.abs(flow) + TINY_FLOW) ** (exponent - 1)
+    return Loss(secant * flow, exponent * secant)
+
+
+def square_law(flow: Array, forward: Values, backward: Values) -> Loss:
+    """h = r·Q·|Q|, with a resistance for each direction of flow."""
+    secant = np.where(flow < 0, backward, forward) * np.abs(flow)
+    return Loss(secant * flow, 2 * secant)
+
+
+def darcy_weisbach(
+    flow: Array,
+    resistance: Array,
+    reynolds_per_flow: Array,
+    relative_roughness: Array,
+    correlation: Correlation,
+) -> Loss:
+    """h = f(Re)·r·Q·|Q|, where r = L/(2gDA²)."""
+    size = np.abs(flow) + TINY_FLOW
+    darcy, log_slope = any_regime(reynolds_per_flow * size, relative_roughness, correlation)
+    secant = darcy * size * resistance
+    return Loss(secant * flow, (2 + log_slope) * secant)
+
+
+def circle_area(diameter: Array) -> Array:
+    return np.pi / 4 * diameter**2
+
+
+def velocity_head_resistance(area: Array, gravity: float) -> Array:
+    """The r for which r·Q² is one velocity head, V²/2g."""
+    return 1 / (2 * gravity * area**2)
+
+
+def hazen_williams_resistance(length: Array, diameter: Array, c: Array) -> Array:
+    """r = 10.667 L / (C^1.852 D^4.871), for h = r·Q^1.852."""
+    return _HAZEN_WILLIAMS * length / (c**HAZEN_WILLIAMS_EXPONENT * diameter**4.871)
+
+
+def manning_resistance(length: Array, diameter: Array, area: Array, n: Array) -> Array:
+    """r = n²L / (A² (D/4)^(4/3)), for h = r·Q²."""
+    return n**2 * length / (area**2 * (diameter / 4) ** (4 / 3))
+
+
+def epanet_manning_resistance(length: Array, diameter: Array, area: Array, n: Array) -> Array:
+    """Manning's r with EPANET's rounded constants, 1.49 and 1.333 in feet: 0.6% lower."""
+    return (n / 1.49) ** 2 * length / (area**2 * FOOT**2 * (diameter / 4 / FOOT) ** 1.333)
