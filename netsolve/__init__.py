@@ -2,8 +2,21 @@
 
 from netsolve.errors import InputError, SolveError
 from netsolve.fluid import Fluid, water
+from netsolve.model import Model, prepare
 from netsolve.network import Network
+from netsolve.solution import Solution
+from netsolve.studies.steady import solve
 
 __version__ = "0.1.0"
 
-__all__ = ["Fluid", "InputError", "Network", "SolveError", "water"]
+__all__ = [
+    "Fluid",
+    "InputError",
+    "Model",
+    "Network",
+    "Solution",
+    "SolveError",
+    "prepare",
+    "solve",
+    "water",
+]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,10 @@ class Elements:
     node_index: dict[str, int]
     start: Indices
     end: Indices
+
+    @cached_property
+    def link_index(self) -> dict[str, int]:
+        return dict(zip(self.links, range(len(self.links))))
 
 
 def validate(network: Network) -> Elements:

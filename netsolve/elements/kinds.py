@@ -64,7 +64,7 @@ class Behaviour:
     """The law means nothing below this flow, so a link that ends there is shut."""
     holds: Values = 0.0
     """+1 to keep the pressure head at the end down to `held`; −1 to keep the start's up to it."""
-    held: Values = 0.0
+    held: Values = np.inf
     draw_off: Values = 0.0
     """Flow that leaves along the link. The link's own flow is that at its start."""
 
@@ -116,6 +116,10 @@ class LinkKind(Kind):
         bore = table["diameter"] if "diameter" in table.fields else np.full(len(table), np.nan)
         area = circle_area(bore)
         return area, area
+
+    def active(self, table: Table, conditions: Conditions, headloss: Array) -> Mask:
+        """The links that regulate by their law, rather than by a limit or a held head."""
+        return np.zeros(len(table), bool)
 
     def results(self, table: Table, conditions: Conditions, solved: Solved) -> dict[str, Any]:
         """Result columns beyond those of every link; NaN or None where one does not apply."""

@@ -15,13 +15,14 @@ from netsolve.elements.kinds import (
     LinkKind,
     Solved,
     curves_where,
-    exactly_one,
 )
 from netsolve.elements.laws import Laws
 from netsolve.elements.table import Column, Table
 from netsolve.errors import Notice
-from netsolve.fields import Number, Points
+from netsolve.fields import Flag, Number, Points
 from netsolve.physics import curves
+
+_RATINGS = ("curve", "head", "power", "flow")
 
 
 class Turbine(LinkKind):
@@ -38,13 +39,15 @@ class Turbine(LinkKind):
         Number("head", "length", least=0),
         Number("power", "power", above=0),
         Number("flow", "flow", least=0),
+        Flag("most_power"),
         Number("efficiency", above=0, most=1),
         STATUS,
         *LINK_FIELDS,
     )
 
     def breaches(self, table: Table) -> Iterator[Breach]:
-        yield from exactly_one(table, "curve", "head", "power", "flow")
+        ratings = table["most_power"] + sum(table.given(name) * 1 for name in _RATINGS)
+        yield ratings != 1, "head", f"needs exactly one of {', '.join(_RATINGS)} or most_power"
         yield (
             curves_where(table, "curve", lambda c: len(c) < 2 or min(np.diff(c[:, 1])) < 0),
             "curve",
@@ -79,6 +82,12 @@ class Turbine(LinkKind):
                 cause = f"its flow needs {show(-solved.headloss[i], 'length')} of pumping"
             message = f'turbine "{table.ids[i]}" gives no power: {cause}'
             yield Notice("turbine-cannot-run", message, (table.ids[i],))
+        for i in np.flatnonzero(table.given("power") & (solved.flow > 0)):
+            message = (
+                f'turbine "{table.ids[i]}" takes its power at {show(solved.flow[i], "flow")}; '
+                "where a larger flow at less head would give it too, this is the smaller"
+            )
+            yield Notice("turbine-smaller-flow", message, (table.ids[i],))
         outside = (solved.flow < table["points"][:, 0, 0]) | (solved.flow > table["last_flow"])
         for i in np.flatnonzero(outside & (solved.flow > 0)):
             flow = show(solved.flow[i], "flow")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from netsolve.arrays import Array
+from netsolve.arrays import Array, Mask
 from netsolve.elements.kinds import (
     LINK_FIELDS,
     TYPICAL_VELOCITY,
@@ -113,22 +113,22 @@ class Valve(LinkKind):
         laws.resistance = np.where(gpv | pbv, 0.0, resistance)
         laws.add(gpv, curves.loss_curve, table["points"])
         laws.add(pbv, pressure_breaker, resistance, head)
+        holds = table.where("type", "prv") * 1.0 - table.where("type", "psv")
         return Behaviour(
             laws,
             TYPICAL_VELOCITY * area,
             lower=np.where(prv | psv | shut, 0.0, -np.inf),
             upper=np.where(shut, 0.0, np.where(fcv, setting, np.inf)),
-            holds=prv * 1.0 - psv,
-            held=np.where(prv | psv, head, 0.0),
+            holds=holds,
+            held=np.where(prv | psv, head, np.copysign(np.inf, holds)),
         )
 
+    def active(self, table: Table, conditions: Conditions, headloss: Array) -> Mask:
+        breaking = table.where("type", "pbv") & table.where("status", "active")
+        return breaking & (np.abs(headloss - table["setting"] / conditions.weight) < 1e-5)
+
     def results(self, table: Table, conditions: Conditions, solved: Solved) -> dict[str, Any]:
-        drop = table["setting"] / conditions.weight
-        breaking = table.where("type", "pbv") & table.where("status", "active") & ~solved.closed
-        return {
-            "active": breaking & np.isclose(solved.headloss, drop, rtol=0, atol=1e-5),
-            "minor_loss": np.where(solved.closed, 0.0, np.abs(solved.headloss)),
-        }
+        return {"minor_loss": np.where(solved.closed, 0.0, np.abs(solved.headloss))}
 
     def notices(self, table: Table, conditions: Conditions, solved: Solved) -> Iterator[Notice]:
         show = conditions.scale.show

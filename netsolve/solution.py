@@ -1,0 +1,236 @@
+"""A checked answer, as the user sees it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+
+from netsolve.elements.table import Column
+from netsolve.errors import InputError, Notice, suggestion
+from netsolve.network import Network
+from netsolve.notices import find_notices
+from netsolve.results import Results
+from netsolve.solvers.run import Progress, Run
+from netsolve.solvers.steady import Answer
+from netsolve.units import Scale
+
+if TYPE_CHECKING:
+    import pandas
+
+FORMAT = 1
+ALWAYS_GIVEN = frozenset({"head", "pressure", "velocity", "headloss"})
+"""Results that are null where they have no value. The others are left out."""
+
+
+class ById(Mapping[str, Any]):
+    """A read-only mapping from ids to the rows of an array. `numpy.asarray` gives the array."""
+
+    def __init__(self, index: Mapping[str, int], values: Column, what: str) -> None:
+        self._index, self._values, self._what = index, values, what
+
+    def __getitem__(self, name: str) -> Any:
+        row = self._index.get(str(name))
+        if row is None:
+            raise KeyError(f'"{name}" is not a {self._what}.{suggestion(str(name), self._index)}')
+        return self._values.item(row) if self._values.ndim == 1 else self._values[row]
+
+    def __contains__(self, name: object) -> bool:
+        return str(name) in self._index
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._index)
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Column:
+        return self._values.astype(dtype or self._values.dtype)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
+@dataclass(repr=False, eq=False)
+class Solution:
+    """Flows and heads that have passed the check, in SI base units.
+
+    Flow is positive from a link's start to its end. A node that is cut off has a head of NaN.
+    """
+
+    network: Network
+    """The network that was solved. Later edits to it do not change this solution's numbers."""
+    method: str
+    _answer: Answer
+    _run: Run
+    found: dict[str, float] = field(default_factory=dict)
+    """The value of each "?", such as {"main.diameter": 0.308}."""
+    _notes: tuple[Notice, ...] = ()
+
+    @property
+    def converged(self) -> bool:
+        """Whether the check passed. It always has: a solve that fails raises SolveError."""
+        return bool(self._answer.verdict.passed[0])
+
+    @property
+    def iterations(self) -> int:
+        return len(self._run.history)
+
+    @property
+    def history(self) -> list[Progress]:
+        """The `iteration`, `seconds` and head `residual` after each iteration."""
+        return list(self._run.history)
+
+    @property
+    def residuals(self) -> dict[str, float]:
+        """The check's largest errors: of `continuity` in m³/s, and of `head` in m."""
+        verdict = self._answer.verdict
+        return {"continuity": float(verdict.continuity[0]), "head": float(verdict.head[0])}
+
+    @cached_property
+    def warnings(self) -> list[Notice]:
+        """Each has a `code`, a `message` and the ids of its `elements`."""
+        return [*find_notices(self._results), *self._notes]
+
+    @cached_property
+    def head(self) -> ById:
+        """Energy head at each node."""
+        return self._by_node(self._results.head)
+
+    @cached_property
+    def pressure(self) -> ById:
+        """ρg(head − elevation) at each node."""
+        return self._by_node(self._results.pressure)
+
+    @cached_property
+    def demand(self) -> ById:
+        """What leaves the network at each node; negative where it is supplied."""
+        return self._by_node(self._results.demand)
+
+    @cached_property
+    def flow(self) -> ById:
+        return self._by_link(self._results.flow)
+
+    @cached_property
+    def velocity(self) -> ById:
+        """Speed of flow in each link, whichever its direction; NaN for a link with no bore."""
+        return self._by_link(self._results.velocity)
+
+    @cached_property
+    def headloss(self) -> ById:
+        """Head at each link's start less head at its end."""
+        return self._by_link(self._results.headloss)
+
+    @cached_property
+    def status(self) -> ById:
+        """ "open", "closed" or "active" for each link."""
+        return self._by_link(self._results.status)
+
+    @cached_property
+    def nodes(self) -> dict[str, dict[str, Any]]:
+        """Every result of each node."""
+        return _rows(self._answer.case.elements.nodes, self._results.node_columns)
+
+    @cached_property
+    def links(self) -> dict[str, dict[str, Any]]:
+        """Every result of each link, such as `reynolds`, `darcy` and `power`."""
+        return _rows(self._answer.case.elements.links, self._results.link_columns)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `netsolve solve --json` prints. A missing value is None, never NaN."""
+        elements, results = self._answer.case.elements, self._results
+        return {
+            "format": FORMAT,
+            "method": self.method,
+            "converged": self.converged,
+            "iterations": self.iterations,
+            "residuals": self.residuals,
+            "nodes": _rows(elements.nodes, results.node_columns, missing=None),
+            "links": _rows(elements.links, results.link_columns, missing=None),
+            "warnings": [notice.to_dict() for notice in self.warnings],
+            **({"found": dict(self.found)} if self.found else {}),
+        }
+
+    def to_networkx(self) -> nx.MultiDiGraph:
+        """The inputs and results as a new graph whose edges point with the flow.
+
+        An edge that was turned round has `reversed` true, and its signed results follow it.
+        """
+        graph = nx.MultiDiGraph()
+        nodes = {str(name): row for name, row in self.network.graph.nodes(data=True)}
+        links = {str(name): link[2] for name, link in self.network._find_links().items()}
+        graph.add_nodes_from(
+            (name, {**nodes.get(name, {}), **row}) for name, row in self.nodes.items()
+        )
+        for name, result in self.links.items():
+            row = {**links.get(name, {}), **result, "reversed": result["flow"] < 0}
+            if row["reversed"]:
+                _turn_round(row)
+            graph.add_edges_from([(row.pop("from"), row.pop("to"), name, row)])
+        return graph
+
+    def to_pandas(self) -> tuple[pandas.DataFrame, pandas.DataFrame]:
+        """A table of the nodes and a table of the links."""
+        pd, elements, results = import_pandas(), self._answer.case.elements, self._results
+        return (
+            pd.DataFrame(results.node_columns, pd.Index(elements.nodes, name="node")),
+            pd.DataFrame(results.link_columns, pd.Index(elements.links, name="link")),
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Solution by {self.method} in {self.iterations} iterations: {len(self.head)} nodes, "
+            f"{len(self.flow)} links, {len(self.warnings)} warnings>"
+        )
+
+    @cached_property
+    def _results(self) -> Results:
+        return Results(self._answer.case, self._answer.outcome)
+
+    @property
+    def _scale(self) -> Scale:
+        return self._answer.case.conditions.scale
+
+    def _by_node(self, values: Column) -> ById:
+        return ById(self._answer.case.elements.node_index, values, "node")
+
+    def _by_link(self, values: Column) -> ById:
+        return ById(self._answer.case.elements.link_index, values, "link")
+
+
+def import_pandas() -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise InputError('to_pandas needs pandas: pip install "netsolve[pandas]"') from None
+    return pandas
+
+
+def _rows(
+    ids: list[str], columns: Mapping[str, Column], missing: Any = math.nan
+) -> dict[str, dict[str, Any]]:
+    rows: list[dict[str, Any]] = [{} for _ in ids]
+    for name, column in columns.items():
+        for row, value in zip(rows, column.tolist()):
+            if value is not None and value == value and value not in (math.inf, -math.inf):
+                row[name] = value
+            elif name in ALWAYS_GIVEN:
+                row[name] = missing
+    return dict(zip(ids, rows))
+
+
+def _turn_round(row: dict[str, Any]) -> None:
+    row["flow"], row["headloss"] = -row["flow"], -row["headloss"]
+    for near, far in (
+        ("from", "to"),
+        ("pressure_start", "pressure_end"),
+        ("diameter", "end_diameter"),
+    ):
+        if near in row and far in row:
+            row[near], row[far] = row[far], row[near]
+    if row.get("vertices"):
+        row["vertices"] = row["vertices"][::-1]

@@ -1,0 +1,1 @@
+"""From tables of elements to a checked answer."""

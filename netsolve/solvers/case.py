@@ -1,0 +1,264 @@
+"""One operating condition of a network: its tables, and the system of equations they make."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from netsolve.arrays import Array, Indices, Mask
+from netsolve.elements import KINDS, LINK_KINDS, NODE_KINDS, tank
+from netsolve.elements.kinds import Behaviour, Conditions
+from netsolve.elements.laws import Laws
+from netsolve.elements.table import Column, Table
+from netsolve.errors import Fault
+from netsolve.fields import Number, describe
+from netsolve.network import Network
+from netsolve.solvers.drains import Drain, Site, find_drains
+from netsolve.solvers.graphs import components, first_of_each, marked
+from netsolve.solvers.system import Memo, System, Topology
+from netsolve.validation import Elements, validate
+
+Changes = Mapping[str, Mapping[str, Column]]
+"""New columns, by kind and name."""
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Never changes: `varied` and `stacked` give new cases that share what they can.
+
+    Beside their fields, node tables may have the columns `factor`, which multiplies a demand or
+    a head, and `extra`, a further demand.
+    """
+
+    elements: Elements
+    conditions: Conditions
+    tables: Mapping[str, Table]
+    operated: Mask
+    """Links that are likely to be switched between solves."""
+    copies: int = 1
+    _shared: Memo = field(default_factory=Memo)
+    _behaviours: dict[str, Behaviour] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, network: Network) -> Case:
+        """The network as it stands, before any pattern or control."""
+        elements = validate(network)
+        if unknowns := find_unknowns(elements):
+            raise network._placed(
+                Fault(
+                    f'{describe((kind, name))}: {key} is "?"; solve the design first', (kind, name)
+                )
+                for kind, name, key in unknowns
+            )
+        with np.errstate(all="ignore"):
+            tables = {k: t.replaced(**KINDS[k].derive(t)) for k, t in elements.tables.items()}
+        conditions = Conditions(network.fluid, copy.copy(network.options), network._scale)
+        return cls(elements, conditions, tables, np.zeros(len(elements.links), bool))
+
+    def varied(self, changes: Changes) -> Case:
+        if not changes:
+            return self
+        tables = {
+            k: t.replaced(**changes[k]) if k in changes else t for k, t in self.tables.items()
+        }
+        kept = {kind: b for kind, b in self._behaviours.items() if kind not in changes}
+        return replace(self, tables=tables, _behaviours=kept)
+
+    def operating(self, links: Mask) -> Case:
+        """The same case, prepared for these links to be switched at no extra cost."""
+        return replace(self, operated=self.operated | links, _shared=Memo())
+
+    def stacked(self, copies: int) -> Case:
+        """Many copies side by side, as separate systems of one network."""
+        tables = {kind: table.repeated(copies) for kind, table in self.tables.items()}
+        memo = Memo()
+        memo.get("datums", None, lambda: _spread(self.system.topology.datums, copies))
+        operated = np.repeat(self.operated, copies)
+        return Case(self.elements, self.conditions, tables, operated, copies, memo)
+
+    @cached_property
+    def spans(self) -> dict[str, slice]:
+        """The numbers of each kind's nodes or links."""
+        spans, nodes, links = {}, 0, 0
+        for kind, table in self.tables.items():
+            if kind in NODE_KINDS:
+                spans[kind] = slice(nodes, nodes := nodes + len(table))
+            else:
+                spans[kind] = slice(links, links := links + len(table))
+        return spans
+
+    def locate(self, kinds: Mapping[str, object], number: int) -> tuple[str, int]:
+        """The kind and row of a node or a link of a single copy."""
+        kind = next(k for k, span in self.spans.items() if k in kinds and number < span.stop)
+        return kind, number - self.spans[kind].start
+
+    @property
+    def ends(self) -> tuple[Indices, Indices]:
+        start, end, copies = self.elements.start, self.elements.end, self.copies
+        return self._shared.get(
+            "ends", None, lambda: (_spread(start, copies), _spread(end, copies))
+        )
+
+    @cached_property
+    def elevation(self) -> Array:
+        nodes = ((NODE_KINDS[k], table) for k, table in self.tables.items() if k in NODE_KINDS)
+        return np.concatenate([kind.elevation(table) for kind, table in nodes])
+
+    @cached_property
+    def demand(self) -> Array:
+        """What each node asks for, whether or not it gets it."""
+        demand = np.zeros(len(self.elements.nodes) * self.copies)
+        if table := self.tables.get("junction"):
+            factor, extra = table.columns.get("factor", 1.0), table.columns.get("extra", 0.0)
+            demand[: len(table)] = table["demand"] * factor + extra
+        return demand
+
+    @cached_property
+    def closed(self) -> Mask:
+        """The links whose status is closed."""
+        links = (table for kind, table in self.tables.items() if kind in LINK_KINDS)
+        return np.concatenate([table.where("status", "closed") for table in links])
+
+    @cached_property
+    def draw_off(self) -> Array:
+        """What leaves each link along its length."""
+        return np.where(self.closed, 0.0, _gather(self._links, "draw_off"))
+
+    @cached_property
+    def drains(self) -> list[Drain]:
+        site = Site(self.tables, *self.ends, self.elevation, self.conditions)
+        return find_drains(site, self.demand)
+
+    @cached_property
+    def system(self) -> System:
+        with np.errstate(all="ignore"):
+            parts = self._links + [drain.behaviour for drain in self.drains]
+        head, fixed = self.fixed_heads
+        start, end = self.ends
+        demand = np.concatenate([self.demand, np.zeros(self.copies)])
+        if any(drain.result == "served" for drain in self.drains):
+            demand = np.minimum(demand, 0.0)
+        if any(np.ndim(part.draw_off) for part in parts):
+            demand += np.bincount(end, self.draw_off, len(demand))
+        lower, upper = _gather(parts, "lower"), _gather(parts, "upper")
+        closed = np.flatnonzero(self.closed)
+        lower[closed] = upper[closed] = 0.0
+        self._guard_tanks(lower, upper)
+        holds, held = _gather(parts, "holds"), _gather(parts, "held")
+        valves = np.flatnonzero(holds)
+        held[valves] += self.elevation[np.where(holds[valves] > 0, end[valves], start[valves])]
+
+        drains = np.concatenate([np.empty(0, np.intp), *(drain.nodes for drain in self.drains)])
+        topology = self._shared.get(
+            "topology",
+            drains.tobytes(),
+            lambda: self._topology(fixed, drains, demand, upper > lower),
+        )
+        laws = Laws.joined([part.laws for part in parts])
+        typical, guess, stall = (_gather(parts, name) for name in ("typical", "guess", "stall"))
+        scale = self.conditions.scale
+        return System(
+            topology, head, demand, laws, typical, guess, lower, upper, stall, holds, held, scale
+        )
+
+    @property
+    def _links(self) -> list[Behaviour]:
+        kinds = [kind for kind in self.tables if kind in LINK_KINDS]
+        for kind in kinds:
+            if kind not in self._behaviours:
+                with np.errstate(all="ignore"):
+                    behaviour = LINK_KINDS[kind].behaviour(self.tables[kind], self.conditions)
+                self._behaviours[kind] = behaviour
+        return [self._behaviours[kind] for kind in kinds]
+
+    @cached_property
+    def fixed_heads(self) -> tuple[Array, Mask]:
+        """The given heads (0 elsewhere) and the nodes that have one, the ground included."""
+        head = np.zeros(len(self.demand) + self.copies)
+        fixed = np.zeros(len(head), bool)
+        fixed[len(self.demand) :] = True
+        for kind, table in self.tables.items():
+            given = NODE_KINDS[kind].head(table, self.conditions) if kind in NODE_KINDS else None
+            if given is not None:
+                head[self.spans[kind]] = given * table.columns.get("factor", 1.0)
+                fixed[self.spans[kind]] = True
+        return head, fixed
+
+    def _guard_tanks(self, lower: Array, upper: Array) -> None:
+        """A full tank takes no inflow and an empty one gives no outflow."""
+        if "tank" not in self.tables:
+            return
+        tanks, first, (start, end) = self.tables["tank"], self.spans["tank"].start, self.ends
+        for at_limit, into, out_of in (
+            (tank.full(tanks), end, start),
+            (tank.empty(tanks), start, end),
+        ):
+            if at_limit.any():
+                nodes = marked(len(self.demand), first + np.flatnonzero(at_limit))
+                forward, backward = np.flatnonzero(nodes[into]), np.flatnonzero(nodes[out_of])
+                for limit in (lower, upper):
+                    limit[forward] = np.minimum(limit[forward], 0.0)
+                    limit[backward] = np.maximum(limit[backward], 0.0)
+
+    def _topology(self, fixed: Mask, drains: Indices, demand: Array, passable: Mask) -> Topology:
+        ground = len(self.demand) + drains % self.copies
+        start, end = np.concatenate([self.ends[0], drains]), np.concatenate([self.ends[1], ground])
+        datums = self._shared.get(
+            "datums", None, lambda: self._datums(start, end, fixed, demand, passable)
+        )
+        operated = np.concatenate([self.operated, np.zeros(len(drains), bool)])
+        fixed = fixed | marked(len(fixed), datums)
+        ids = self.elements.nodes, self.elements.links
+        return Topology(start, end, fixed, datums, operated, drains, *ids, self.copies)
+
+    def _datums(
+        self, start: Indices, end: Indices, fixed: Mask, demand: Array, passable: Mask
+    ) -> Indices:
+        """A node for each system that has flow but no fixed head: where most enters it.
+
+        Beside systems with fixed heads, one whose inflow and outflow differ is merely cut off.
+        """
+        alone = not fixed[:-1].any() and not self.drains
+        pumps = np.arange(len(start))[self.spans.get("pump", slice(0))]
+        if not (alone or pumps.size or demand.min() < 0):
+            return np.empty(0, np.intp)
+        whole = components(len(fixed), start, end)
+        headless = ~marked(len(fixed), whole[fixed])[whole]
+        if not headless.any():
+            return np.empty(0, np.intp)
+        part = components(len(fixed), start[passable], end[passable])
+        moving = marked(len(fixed), part[demand < 0], part[start[pumps[passable[pumps]]]])
+        if alone and not moving.any():
+            moving[part[demand.argmax()]] = True
+        surplus, total = (np.bincount(part, flows, len(fixed)) for flows in (demand, abs(demand)))
+        balanced = alone | (np.abs(surplus) <= 1e-9 * np.maximum(total, 1.0))
+        nodes = np.flatnonzero(headless & (moving & balanced)[part])
+        return nodes[first_of_each(part[nodes], demand[nodes])]
+
+
+def find_unknowns(elements: Elements) -> list[tuple[str, str, str]]:
+    """The kind, id and field of every "?"."""
+    return [
+        (kind, table.ids[row], key)
+        for kind, table in elements.tables.items()
+        for key, column in table.columns.items()
+        if isinstance(table.fields[key], Number)
+        for row in np.flatnonzero(column == np.inf)
+    ]
+
+
+def _spread(numbers: Indices, copies: int) -> Indices:
+    """The numbers that these elements have in every copy."""
+    return (numbers[:, None] * copies + np.arange(copies)).ravel()
+
+
+def _gather(parts: list[Behaviour], name: str) -> Array:
+    sizes = [len(part.laws.offset) for part in parts]
+    values, first = np.empty(sum(sizes)), 0
+    for part, size in zip(parts, sizes):
+        values[first : (first := first + size)] = getattr(part, name)
+    return values

@@ -1,0 +1,145 @@
+"""The test that every answer must pass, made afresh on the whole, unreduced network.
+
+It sees only flows and heads, not the states that a method believed the valves to be in.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from netsolve.arrays import Array, Mask
+from netsolve.errors import SolveError, listing
+from netsolve.solvers.graphs import marked
+from netsolve.solvers.run import Outcome, Run
+from netsolve.solvers.system import System
+
+CONTINUITY_TOLERANCE = 1e-9
+_RUNAWAY_VELOCITIES = 1e4
+
+
+@dataclass(frozen=True)
+class Verdict:
+    imbalance: Array
+    """Each node's inflow less outflow and demand."""
+    error: Array
+    """The head by which each link misses its law, or belies its state."""
+    continuity: Array
+    head: Array
+    passed: Mask
+    """These three have a value for each copy."""
+
+
+def check(system: System, outcome: Outcome, run: Run) -> Verdict:
+    topology, flow, head = system.topology, outcome.flow, outcome.head
+    start, end, nodes = topology.start, topology.end, len(head)
+    imbalance = np.bincount(end, flow, nodes) - np.bincount(start, flow, nodes) - system.demand
+    at_datums = imbalance[topology.datums]
+    imbalance[topology.fixed] = 0.0
+    imbalance[topology.datums] = at_datums
+
+    error = head.take(start) - head.take(end) - system.laws(flow).head
+    if system.switches.links.size:
+        _allow_for_limits(system, outcome, error)
+    if (cut_off := np.isnan(head)).any():
+        _allow_for_cut_off(system, outcome, cut_off, error)
+        imbalance[cut_off & ~topology.fixed] = 0.0
+
+    def worst(values: Array) -> Array:
+        return np.abs(values).reshape(-1, topology.copies).max(axis=0)
+
+    continuity, head_error, largest = worst(imbalance), worst(error), worst(flow)
+    passed = (
+        (continuity <= CONTINUITY_TOLERANCE * np.maximum(largest, 1.0))
+        & (head_error <= run.tolerance)
+        & (worst(outcome.change) <= run.settled_flow(largest))
+    )
+    return Verdict(imbalance, error, continuity, head_error, passed)
+
+
+def _allow_for_limits(system: System, outcome: Outcome, error: Array) -> None:
+    """A link at a limit of flow may be pressed against it, but not pulled away."""
+    switches = system.switches
+    links = switches.links
+    flow, lower, upper = outcome.flow[links], system.lower[links], system.upper[links]
+    excused = outcome.excused[links]
+    margin = switches.margin(outcome.head[switches.node])
+    margin[excused] = np.inf
+    drive = np.minimum(error[links], margin)
+    stalled = excused & (system.stall[links] > 0) & (flow == 0)
+    drive[((flow == lower) & (drive < 0)) | ((flow == upper) & (drive > 0)) | stalled] = 0.0
+    drive[(flow < lower) | (flow > upper)] = np.inf
+    error[links] = drive
+
+
+def _allow_for_cut_off(system: System, outcome: Outcome, cut_off: Mask, error: Array) -> None:
+    """Nodes may lack a head only if nothing flows to them, and no link could feed them."""
+    topology = system.topology
+    start, end = topology.start, topology.end
+    links = np.flatnonzero(cut_off[start] | cut_off[end])
+    at_start, at_end = cut_off[start[links]], cut_off[end[links]]
+    lower, upper = system.lower[links], system.upper[links]
+    feeds = (at_end & ~at_start & (upper > 0)) | (at_start & ~at_end & (lower < 0))
+    # A sustaining valve may be shut by its setting; an emitter or a stalled pump feeds nothing;
+    # and a part with an inflow of its own and no way out is cut off behind a one-way inlet.
+    stranded = marked(
+        topology.copies, np.flatnonzero(cut_off & (system.demand < 0)) % topology.copies
+    )
+    feeds &= (system.holds[links] >= 0) & (links < topology.real_links) & ~outcome.excused[links]
+    feeds &= ~(stranded[links % topology.copies] & ((lower >= 0) | (upper <= 0)))
+    error[links] = np.where(feeds | (outcome.flow[links] != 0), np.inf, 0.0)
+
+
+def explain(
+    system: System, outcome: Outcome, verdict: Verdict, run: Run, method: str
+) -> SolveError:
+    """Why there is no answer: the likely cause, and the worst links and nodes."""
+    topology, show = system.topology, system.scale.show
+    limit = CONTINUITY_TOLERANCE * max(1.0, np.abs(system.demand).max())
+    for datum in topology.datums:
+        if verdict.head[0] <= run.tolerance and abs(surplus := verdict.imbalance[datum]) > limit:
+            name = topology.node_id(datum)
+            way = "enters than leaves" if surplus > 0 else "leaves than enters"
+            return SolveError(
+                f'the system fed at "{name}" has no fixed head, and its flows do not balance: '
+                f"{show(abs(surplus), 'flow')} more {way}. "
+                "Correct the demands, or add a reservoir",
+                [name],
+            )
+
+    def worst(values: Array, floor: float) -> list[int]:
+        sizes = np.nan_to_num(np.abs(values), nan=np.inf)
+        return [int(i) for i in np.argsort(-sizes)[:3] if sizes[i] > floor]
+
+    links = worst(verdict.error, run.tolerance) or worst(outcome.change, 0.0)
+    nodes = worst(verdict.imbalance, limit)
+    rounds = len(run.history)
+    lines = [f"{method} found no answer in {rounds} iteration{'s' * (rounds != 1)}: "]
+    lines[0] += _likely_cause(system, outcome, run)
+    lines += [
+        f'  link "{topology.link_id(i)}" is {show(abs(verdict.error[i]), "length")} from its law, '
+        f"at a flow of {show(outcome.flow[i], 'flow')}"
+        for i in links
+    ]
+    lines += [
+        f'  node "{topology.node_id(i)}" is out by {show(abs(verdict.imbalance[i]), "flow")}'
+        for i in nodes
+    ]
+    blamed = [*map(topology.link_id, links), *map(topology.node_id, nodes)]
+    return SolveError("\n".join(lines), blamed)
+
+
+def _likely_cause(system: System, outcome: Outcome, run: Run) -> str:
+    size = np.abs(outcome.flow)
+    runaway = np.flatnonzero(
+        size > _RUNAWAY_VELOCITIES * (system.typical + abs(system.demand).sum())
+    )
+    if runaway.size:
+        names = listing([system.topology.link_id(link) for link in runaway])
+        return f"nothing limits the flow through {names}. Give that path a pipe or a loss"
+    if run.max_iterations is not None and len(run.history) >= run.max_iterations:
+        return "it needs more than max_iterations allows"
+    if not np.isfinite(size).all() or np.nanmax(np.abs(outcome.head)) * 1e-14 > run.tolerance:
+        return "the heads are too large to be found so closely. Check the sizes and their units"
+    return "a valve's or pump's law may have a jump there, or sizes may differ too widely"

@@ -1,0 +1,142 @@
+"""The linear equations of one Newton step, for the change in each unknown head."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import qdldl
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from netsolve.arrays import Array, Indices, Mask
+from netsolve.solvers.graphs import components, marked
+
+PINNED = 1e30
+"""A conductance that keeps a node's head still. Times the change, it is the flow taken there."""
+
+_FEW_VALVES = 2
+_LARGEST_DENSE = 150
+
+
+class NodeMatrix:
+    """The pattern of AᵀGA, for the incidence A of links on unknown nodes and conductances G."""
+
+    def __init__(self, tail: Indices, tip: Indices, unknowns: int, nodes: int) -> None:
+        self.tail, self.tip, self.unknowns, self.nodes = tail, tip, unknowns, nodes
+        low, high = np.minimum(tail, tip), np.maximum(tail, tip)
+        touches = np.flatnonzero((low < unknowns) & (low < high))
+        joins = np.flatnonzero((high < unknowns) & (low < high))
+        places = np.concatenate(
+            [np.arange(unknowns) * (unknowns + 1), (high * unknowns + low)[joins]]
+        )
+        places, entry = np.unique(places, return_inverse=True)
+        columns, rows = np.divmod(places, max(unknowns, 1))
+        self._rows = rows.astype(np.int32)
+        self._columns = np.searchsorted(columns, np.arange(unknowns + 1)).astype(np.int32)
+        self.diagonal = entry[:unknowns]
+        entries = np.concatenate(
+            [self.diagonal[low[touches]], self.diagonal[high[joins]], entry[unknowns:]]
+        )
+        signs = np.repeat([1.0, -1.0], [len(touches) + len(joins), len(joins)])
+        links = np.concatenate([touches, joins, joins])
+        self.fill = sparse.csr_array((signs, (entries, links)), (len(places), len(tail)))
+        both, every = np.concatenate([tip, tail]), np.tile(np.arange(len(tail)), 2)
+        signs = np.repeat([1.0, -1.0], len(tail))
+        self.inflow = sparse.csr_array((signs, (both, every)), (nodes, len(tail)))[:unknowns]
+        self._idle: list[Factor] = []
+
+    @contextmanager
+    def factor(self) -> Iterator[Factor]:
+        """A factorisation to update in place. Threads that solve at once get one each."""
+        try:
+            factor = self._idle.pop()
+        except IndexError:
+            values = np.zeros(len(self._rows))
+            shape = (self.unknowns, self.unknowns)
+            factor = Factor(self, sparse.csc_matrix((values, self._rows, self._columns), shape))
+        yield factor
+        self._idle.append(factor)
+
+
+class Factor:
+    """LDLᵀ of the upper triangle, ordered once. A singular matrix gives NaN or a wrong answer."""
+
+    def __init__(self, pattern: NodeMatrix, upper: Any) -> None:
+        self._pattern, self._upper = pattern, upper
+        self._solver: Any = None
+
+    def update(self, conductance: Array, pinned: Indices) -> None:
+        self._upper.data = self._pattern.fill @ conductance
+        if pinned.size:
+            self._upper.data[self._pattern.diagonal[pinned]] = PINNED
+        if self._solver is not None:
+            self._solver.update(self._upper, True)
+        elif self._pattern.unknowns:
+            try:
+                self._solver = qdldl.Solver(self._upper, True)
+            except (RuntimeError, ValueError):
+                self._solver = None
+
+    def solve(self, surplus: Array) -> Array:
+        """The rise in each unknown head that carries off this surplus of inflow."""
+        return surplus * np.nan if self._solver is None else self._solver.solve(surplus)
+
+
+class Holds:
+    """Finds the flows through valves that hold heads, keeping the matrix symmetric.
+
+    The held nodes are pinned, and each valve must bring what its node would otherwise take up.
+    What it draws at its other end may in turn come from held nodes. That response is measured
+    with one solve for each valve, or fewer: valves in separate districts share a solve.
+    """
+
+    def __init__(self, matrix: NodeMatrix, held: Indices, other: Indices, free: Mask) -> None:
+        self._held, self._other, self._unknowns = held, other, matrix.unknowns
+        self._draws = np.flatnonzero(other < matrix.unknowns)
+        district = np.zeros(matrix.nodes, np.intp)
+        if len(held) > _FEW_VALVES:
+            inner = free & (np.maximum(matrix.tail, matrix.tip) < matrix.unknowns)
+            district = components(matrix.nodes, matrix.tail[inner], matrix.tip[inner])
+        waiting = self._draws[marked(matrix.nodes, district[held])[district[other[self._draws]]]]
+        self._rounds: list[tuple[Array, Indices, Indices]] = []
+        while waiting.size:
+            valve_in = np.full(matrix.nodes, -1)
+            valve_in[district[other[waiting]]] = waiting
+            chosen = valve_in[district[other[waiting]]] == waiting
+            drawn = np.where(marked(matrix.unknowns, other[waiting[chosen]]), -1.0, 0.0)
+            affected = np.flatnonzero(valve_in[district[held]] >= 0)
+            self._rounds.append((drawn, affected, valve_in[district[held[affected]]]))
+            waiting = waiting[~chosen]
+
+    def measure(self, factor: Factor) -> None:
+        """Call after each update of the factorisation."""
+        count = len(self._held)
+        responses = [
+            (PINNED * factor.solve(drawn)[self._held[affected]], (affected, valves))
+            for drawn, affected, valves in self._rounds
+        ]
+        if count <= _LARGEST_DENSE:
+            self._coupling: Any = np.eye(count)
+            for values, places in responses:
+                self._coupling[places] += values
+        else:
+            parts = (sparse.csc_array(response, (count, count)) for response in responses)
+            self._coupling = sum(parts, sparse.eye_array(count, format="csc"))
+
+    def solve(self, factor: Factor, surplus: Array) -> tuple[Array, Array]:
+        """The rise in heads, and the further flow that each valve brings to its held node."""
+        lack = -PINNED * factor.solve(surplus)[self._held]
+        try:
+            if not self._rounds:
+                brought = lack
+            elif sparse.issparse(self._coupling):
+                brought = splu(self._coupling).solve(lack)
+            else:
+                brought = np.linalg.solve(self._coupling, lack)
+        except (RuntimeError, np.linalg.LinAlgError):
+            brought = lack * np.nan
+        drawn = np.bincount(self._other[self._draws], brought[self._draws], self._unknowns)
+        return factor.solve(surplus - drawn), brought

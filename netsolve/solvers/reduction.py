@@ -1,0 +1,147 @@
+"""Shrinking the network to its core before any equation is solved.
+
+Continuity alone gives the flows in dead-end trees, and ties together those of links in series.
+So each series chain has one unknown, the flow in one of its links (its chord), and only the
+nodes where chains meet need a row in the matrix. Every other link belongs to a forest that hangs
+from those nodes.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from netsolve.arrays import Array, Indices, Mask
+from netsolve.solvers.graphs import adjacency, components, marked
+from netsolve.solvers.linear import NodeMatrix
+from netsolve.solvers.system import System
+from netsolve.solvers.zones import Zones
+
+
+class Forest:
+    """Trees that hang from root nodes, in depth-first order so that sums along them are cumsums.
+
+    Position i stands for the node `nodes[i]` and the link `links[i]` above it, whose `sign` is +1
+    if it points away from the root. Its subtree is the positions from i up to `stop[i]`.
+    """
+
+    def __init__(self, start: Indices, end: Indices, links: Indices, is_root: Mask) -> None:
+        count, roots = len(is_root), np.flatnonzero(is_root)
+        # Threading the roots on a path lets one search visit every tree.
+        tails = np.concatenate([start[links], roots[:-1]])
+        tips = np.concatenate([end[links], roots[1:]])
+        order, parent = csgraph.depth_first_order(adjacency(count, tails, tips), roots[0], False)
+        self.nodes = order[~is_root[order]].astype(np.intp)
+        size = len(self.nodes)
+        self.position = np.full(count, size)
+        self.position[self.nodes] = np.arange(size)
+
+        downward = (parent[end[links]] == start[links]) & ~is_root[end[links]]
+        at = self.position[np.where(downward, end[links], start[links])]
+        self.links, self.sign = np.empty(size, np.intp), np.empty(size)
+        self.links[at], self.sign[at] = links, np.where(downward, 1.0, -1.0)
+
+        above = self.position[parent[self.nodes]]
+        top = np.maximum.accumulate(np.where(above == size, np.arange(size), 0))
+        self.root = np.arange(count)
+        self.root[self.nodes] = parent[self.nodes[top]]
+        self._roots = self.root[self.nodes]
+        last = np.arange(size + 1)
+        np.maximum.at(last, above, np.arange(size))
+        while not np.array_equal(deeper := last[last], last):  # the last child's last child, ...
+            last = deeper
+        self.stop = last[:size] + 1
+
+    def flows(self, demand: Array) -> Array:
+        """The flow in each link when every node's demand comes from its root."""
+        total = np.zeros(len(self.nodes) + 1)
+        np.cumsum(demand.take(self.nodes), out=total[1:])
+        return self.sign * (total.take(self.stop) - total[:-1])
+
+    def fill_heads(self, head: Array, loss: Array) -> None:
+        """Work outwards from the roots' heads, given each link's head loss."""
+        drop = self.sign * loss
+        drop -= np.bincount(self.stop, drop, len(drop) + 1)[:-1]
+        head[self.nodes] = head.take(self._roots) - drop.cumsum()
+
+
+class Reduction:
+    """Chain i runs from core node `tail[i]` to `tip[i]`, the way its chord points.
+
+    The switches are the first chains, one link each. Core nodes of unknown head come first.
+    """
+
+    def __init__(self, system: System) -> None:
+        topology, switches = system.topology, system.switches
+        start, end, count = topology.start, topology.end, len(topology.fixed)
+        zones = Zones.of_system(system)
+        kept = topology.fixed | marked(count, switches.start, switches.end)
+        member = np.empty(zones.count, np.intp)
+        member[zones.of] = np.arange(count)
+        kept[member[~marked(zones.count, zones.of[kept])]] = True
+
+        looped, degree = _strip_trees(start, end, kept)
+        is_core = kept | (degree > 2)
+        direct = is_core[start] & is_core[end]
+        direct[switches.links] = False
+        in_series = np.flatnonzero(looped & ~(is_core[start] & is_core[end]))
+        group = _series_groups(start[in_series], end[in_series], is_core)
+        _, first, group = np.unique(group, return_index=True, return_inverse=True)
+        self.chords = np.concatenate([switches.links, np.flatnonzero(direct), in_series[first]])
+        self.chains = len(self.chords)
+
+        hanging = np.flatnonzero(~marked(len(start), self.chords))
+        self.forest = forest = Forest(start, end, hanging, is_core)
+        chain_of = np.full(len(start), -1)
+        chain_of[in_series] = self.chains - len(first) + group
+        self.followers = np.flatnonzero(chain_of[forest.links] >= 0)
+        """The forest's positions whose links are in series with a chord."""
+        self.chain = chain_of[forest.links[self.followers]]
+        chord_start = forest.position[start[self.chords[self.chain]]]
+        feeds = (self.followers <= chord_start) & (chord_start < forest.stop[self.followers])
+        self.sign = forest.sign[self.followers] * np.where(feeds, 1.0, -1.0)
+        self.links = np.concatenate([self.chords, forest.links[self.followers]])
+        self.branches = np.flatnonzero(~looped)
+
+        unknown = np.flatnonzero(is_core & ~topology.fixed)
+        self.nodes = np.concatenate([unknown, np.flatnonzero(topology.fixed)])
+        number = np.empty(count, np.intp)
+        number[self.nodes] = np.arange(len(self.nodes))
+        self.core_of = number[forest.root]
+        self.tail, self.tip = self.core_of[start[self.chords]], self.core_of[end[self.chords]]
+        self.matrix = NodeMatrix(self.tail, self.tip, len(unknown), len(self.nodes))
+
+    @classmethod
+    def of(cls, system: System) -> Reduction:
+        return system.topology.memo.get("reduction", system.switches.key, lambda: cls(system))
+
+    def along_chains(self, values: Array, signed: bool = False) -> Array:
+        """Sum values given for `links` along each chain."""
+        own, others = values[: self.chains], values[self.chains :]
+        if not others.size:
+            return own
+        return own + np.bincount(self.chain, self.sign * others if signed else others, self.chains)
+
+
+def _strip_trees(start: Indices, end: Indices, kept: Mask) -> tuple[Mask, Indices]:
+    """The links left when dead ends are peeled away, and each node's degree among them."""
+    count, links = len(kept), np.arange(len(start))
+    degree = np.bincount(start, minlength=count) + np.bincount(end, minlength=count)
+    # Once a node has one link left, the sum of its links' numbers is that link.
+    link_sum = (np.bincount(start, links, count) + np.bincount(end, links, count)).astype(np.intp)
+    looped = np.ones(len(start), bool)
+    leaves = np.flatnonzero((degree == 1) & ~kept)
+    while leaves.size:
+        stems = link_sum[leaves]
+        parents = start[stems] + end[stems] - leaves
+        looped[stems], degree[leaves] = False, 0
+        np.subtract.at(degree, parents, 1)
+        np.subtract.at(link_sum, parents, stems)
+        leaves = np.unique(parents[(degree[parents] == 1) & ~kept[parents]])
+    return looped, degree
+
+
+def _series_groups(start: Indices, end: Indices, is_core: Mask) -> Indices:
+    """A label that links share if only non-core nodes lie between them."""
+    inner = ~is_core[start] & ~is_core[end]
+    return components(len(is_core), start[inner], end[inner])[np.where(is_core[start], end, start)]

@@ -1,0 +1,69 @@
+"""What every method is given, and what it gives back."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netsolve.arrays import Array, Mask
+from netsolve.errors import SolveError
+
+HEAD_TOLERANCE = 1e-6
+Codes = NDArray[np.int8]
+
+
+class Progress(NamedTuple):
+    """The largest head error after an iteration, and the seconds since the solve began."""
+
+    iteration: int
+    seconds: float
+    residual: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Where a method stopped. It is no answer until it has passed the check."""
+
+    flow: Array
+    head: Array
+    """NaN where cut off."""
+    states: Codes
+    change: Array
+    """What the last iteration did to each flow."""
+    excused: Mask
+    """Pressure valves that cannot hold, and stalled pumps. Each is reported in a warning."""
+    failure: SolveError | None = None
+
+
+@dataclass
+class Run:
+    """The limits of one solve, and its record."""
+
+    tolerance: float = HEAD_TOLERANCE
+    max_iterations: int | None = None
+    start: Outcome | None = None
+    hand: Mapping[str, Any] = field(default_factory=dict)
+    """The user's own `loops` and `initial` flows, for the loop methods."""
+    working: list[Any] | None = None
+    """If a list, the method appends its working for each iteration."""
+    history: list[Progress] = field(default_factory=list)
+    setup_seconds: float = 0.0
+    began: float = field(default_factory=time.perf_counter)
+
+    def record(self, residual: float) -> None:
+        self.history.append(Progress(len(self.history) + 1, self.elapsed(), residual))
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.began
+
+    def settled_flow(self, largest_flow: Any) -> Any:
+        """The change of flow that counts as none: 1e-9 m³/s and a millionth, by default."""
+        return self.tolerance * (1e-3 + largest_flow)
+
+
+Method = Callable[[Any, Run], Outcome]
