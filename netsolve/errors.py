@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Sequence
+import string
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 _FAULTS_SHOWN = 50
 _NAMES_SEARCHED = 20_000
+_NAMES_COMPARED = 300
+"""Comparing is slow, so among more names than this only those one keystroke away count."""
 
 
 @dataclass(frozen=True)
@@ -68,8 +71,21 @@ class Notice:
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known name most like `word`, whatever the letter case, if any is close."""
     by_lower = {str(name).lower(): str(name) for name in islice(known, _NAMES_SEARCHED)}
-    matches = difflib.get_close_matches(word[:100].lower(), by_lower, n=1, cutoff=cutoff)
+    word = word[:100].lower()
+    near = by_lower.keys() & _retypings(word) if len(by_lower) > _NAMES_COMPARED else by_lower
+    matches = difflib.get_close_matches(word, near, n=1, cutoff=cutoff)
     return by_lower[matches[0]] if matches else None
+
+
+def _retypings(word: str) -> Iterator[str]:
+    """`word` with one character dropped, added, changed, or swapped with the next."""
+    keys = ["", *string.ascii_lowercase, *string.digits, *"-_."]
+    for cut in range(len(word) + 1):
+        before, after = word[:cut], word[cut:]
+        yield before + after[1:2] + after[:1] + after[2:]
+        for key in keys:
+            yield before + key + after
+            yield before + key + after[1:]
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

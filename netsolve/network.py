@@ -14,6 +14,7 @@ from netsolve.elements import KINDS, LINK_KINDS, NODE_KINDS
 from netsolve.errors import Fault, InputError, suggestion
 from netsolve.fields import Row, as_list, describe, read_row
 from netsolve.fluid import Fluid, water
+from netsolve.rules import Rule, read_rule
 from netsolve.settings import Options, Times
 from netsolve.units import SYSTEMS, Scale, Units, to_si
 
@@ -50,11 +51,11 @@ class Network:
         self.times = Times()
         self.patterns: dict[str, list[float]] = {}
         self.controls: list[Control] = []
-        self.rules: list[Any] = []
+        self.rules: list[Rule] = []
         self.require: dict[str, Any] = {}
         self.hardy_cross: dict[str, Any] = {}
 
-        self._kept: dict[str, Any] = {}
+        self._kept: dict[str, list[str]] = {}
         """What a file held that netsolve does not compute, to be written back."""
         self._notes: list[str] = []
         """What the reader had to assume, such as an encoding."""
@@ -159,6 +160,17 @@ class Network:
             read_control(given, number, self.graph.nodes, LinkRows(self), self._si)
         )
 
+    def add_rule(self, id: str, **fields: Any) -> None:
+        """Add a rule: `when` its conditions hold, `then` act, `otherwise` act; with a `priority`.
+
+        Each is a clause or a list of them, as in
+        when=["tank T1 level < 2 m", "or system clock >= 22:00"], then="pump P1 status = open".
+        """
+        name = _as_id(id)
+        if any(rule.id == name for rule in self.rules):
+            raise InputError(f'there is already a rule "{name}"')
+        self.rules.append(read_rule(name, fields, self.graph.nodes, LinkRows(self), self._si))
+
     # The whole
 
     @classmethod
@@ -187,7 +199,13 @@ class Network:
 
     def copy(self) -> Network:
         """An independent copy."""
-        return copy.deepcopy(self)
+        links = self._find_links().items()
+        twin = self._emptied()
+        twin._insert(
+            ((name, _copied(row)) for name, row in self.graph._node.items()),
+            ((name, start, end, _copied(row)) for name, (start, end, row) in links),
+        )
+        return twin
 
     def __repr__(self) -> str:
         title = f' "{self.title.splitlines()[0]}"' if self.title.strip() else ""
@@ -208,6 +226,16 @@ class Network:
     def _si(self) -> Scale:
         return Scale(_SI, self.fluid.density * self.options.gravity, self.options.emitter_exponent)
 
+    def _emptied(self) -> Network:
+        """An independent copy of all but the nodes and links."""
+        twin = copy.copy(self)
+        twin.graph, twin._links, twin._locate = nx.MultiDiGraph(), {}, self._locate
+        twin.graph.graph.update(copy.deepcopy(self.graph.graph))
+        twin.controls, twin.rules = list(self.controls), list(self.rules)
+        for name in ("options", "times", "patterns", "require", "hardy_cross", "_kept", "_notes"):
+            setattr(twin, name, copy.deepcopy(getattr(self, name)))
+        return twin
+
     def _insert(
         self,
         nodes: Iterable[tuple[str, dict[str, Any]]],
@@ -218,6 +246,7 @@ class Network:
         This fills networkx's dictionaries directly, five times faster than `add_edges_from`.
         """
         rows, after, before = self.graph._node, self.graph._succ, self.graph._pred
+        known = self._links
         for name, row in nodes:
             if name not in rows:
                 after[name], before[name] = {}, {}
@@ -230,7 +259,7 @@ class Network:
                 after[start][end] = before[end][start] = {name: row}
             else:
                 parallel[name] = row
-            self._links[name] = (start, end, row)
+            known[name] = (start, end, row)
         nx._clear_cache(self.graph)
 
     def _find_links(self) -> dict[Any, Link]:
@@ -318,6 +347,10 @@ def node_kind(row: Row) -> Any:
 def unknown_kind(kind: Any, name: str, kinds: Iterable[str]) -> Fault:
     subject = (str(kind), name)
     return Fault(f"{describe(subject)}: its kind must be one of {', '.join(kinds)}", subject)
+
+
+def _copied(row: Row) -> dict[str, Any]:
+    return {k: v if type(v) in (str, float) else copy.deepcopy(v) for k, v in row.items()}
 
 
 def _as_id(name: object) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import datetime
 import math
 import re
 from dataclasses import dataclass
@@ -28,6 +29,7 @@ _LENGTHS = {"m": 1.0, "mm": 1e-3, "cm": 1e-2, "km": 1e3, "in": INCH, "ft": FOOT,
 # The everyday units of each dimension, SI first. pint knows the rest, but takes 0.3 s to load.
 _KNOWN: dict[str, dict[str, float]] = {
     "number": {"": 1.0, "%": 0.01},
+    "percentage": {"%": 1.0},
     "length": _LENGTHS,
     "diameter": _LENGTHS,
     "roughness": _LENGTHS,
@@ -56,6 +58,8 @@ _ALIASES = {
     "lps": "L/s", "l/s": "L/s", "lpm": "L/min", "l/min": "L/min", "mld": "ML/d", "cms": "m3/s",
     "cmh": "m3/h", "cmd": "m3/d", "cfs": "cfs", "gpm": "gpm", "mgd": "mgd", "imgd": "imgd",
     "afd": "afd", "kpa": "kPa", "psi": "psi", "bar": "bar", "kw": "kW", "hp": "hp", "°": "deg",
+    "m": "m", "mm": "mm", "cm": "cm", "km": "km", "ft": "ft", "in": "in", '"': "in", "h": "h",
+    "m3/s": "m3/s", "m3/h": "m3/h", "m3/d": "m3/d", "m3": "m3", "ft3": "ft3", "ft3/s": "ft3/s",
 }  # fmt: skip
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
@@ -82,7 +86,22 @@ def to_si(value: object, dimension: str, bare: float = 1.0, weight: float = WATE
             return math.inf
     if hasattr(value, "magnitude") and hasattr(value, "units"):
         return _convert(value, dimension, weight)
+    if dimension == "time" and isinstance(value, datetime.timedelta):
+        return value.total_seconds()
+    if dimension == "time" and isinstance(value, datetime.time):
+        return value.hour * HOUR + value.minute * 60 + value.second
     raise InputError(f"{value!r:.60} is not a number")
+
+
+def figures(number: float) -> str:
+    """A number as a file has it: 15 digits, which drops the noise of a change of unit."""
+    return f"{number + 0.0:.15g}"
+
+
+def clock_face(seconds: float) -> str:
+    """A time to the nearest second, as "6:00" or "30:15:20"."""
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}" + (f":{second:02}" if second else "")
 
 
 @lru_cache(maxsize=256)
@@ -214,17 +233,26 @@ class Scale:
         unit = getattr(self.units, dimension, None)
         return 1.0 if unit is None else unit_size(unit, dimension, self.weight)
 
+    def unit(self, dimension: str) -> str:
+        """The unit's name, as typed."""
+        if dimension in _FROM_LENGTH:
+            return _FROM_LENGTH[dimension][1].format(self.units.length)
+        return getattr(self.units, dimension, None) or next(iter(_KNOWN[dimension]))
+
     def label(self, dimension: str) -> str:
         """The unit's name, as printed."""
-        if dimension in _FROM_LENGTH:
-            name = _FROM_LENGTH[dimension][1].format(self.units.length)
-        else:
-            name = getattr(self.units, dimension, None) or next(iter(_KNOWN[dimension]))
+        name = self.unit(dimension)
         return re.sub(r"(?:\^|\*\*)?([23])(?!O)", lambda m: "²³"[int(m[1]) - 2], name)
 
     def read(self, value: object, dimension: str) -> float:
         """A value from the user, in SI."""
         return to_si(value, dimension, self.size(dimension), self.weight)
+
+    def spell(self, value: float, dimension: str) -> str:
+        """An SI value in full with its unit, as `read` takes it back."""
+        if dimension == "time" and value >= 0 and value == round(value):
+            return clock_face(value)
+        return f"{figures(value / self.size(dimension))} {self.unit(dimension)}".rstrip()
 
     def show(self, value: float, dimension: str) -> str:
         """An SI value as it appears in a message: "20 L/s"."""

@@ -1,0 +1,190 @@
+"""Reading a document: plain tables and lists in the shape of the TOML file.
+
+Spreadsheets are brought into the same shape, apart from their nodes and links.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from netsolve.controls import read_control
+from netsolve.elements import KINDS, LINK_KINDS
+from netsolve.elements.results import RESULT_DIMENSIONS
+from netsolve.errors import Fault, InputError, suggestion
+from netsolve.fields import Number, Text, as_list, bad_value, describe, unknown_key
+from netsolve.fluid import FLUID_FIELDS, Fluid
+from netsolve.io.draft import Draft
+from netsolve.network import as_units
+from netsolve.rules import read_rule
+from netsolve.settings import read_settings
+from netsolve.units import Scale, Units, to_si
+
+FORMAT = 1
+SETTINGS = ("format", "title", "units", "fluid", "options", "times", "require", "hardy_cross")
+OPERATION = ("patterns", "controls", "rules", "epanet")
+
+Document = dict[str, Any]
+Narrowing = Callable[[Scale], Scale]
+"""Turns the network's scale into the one that the file's numbers are read with."""
+
+
+def read_document(draft: Draft, document: Document) -> None:
+    document = _keyed(document, "the file")
+    read_preamble(draft, document)
+    kinds = {kind.section: kind.name for kind in KINDS.values()}
+    scale, known = draft.network._scale, [*kinds, *SETTINGS, *OPERATION]
+    for section in document:
+        if section in kinds:
+            for name, given in _table(draft, document, section).items():
+                with draft.trying((kinds[section], name)):
+                    _read_element(draft, kinds[section], name, given, scale)
+        elif section not in known:
+            hint = suggestion(section, known) or f" The sections are {', '.join(known)}."
+            draft.blame(Fault(f'unknown section "{section}".{hint}', (section, "")))
+    read_operation(draft, document, scale)
+
+
+def read_preamble(draft: Draft, document: Document, narrow: Narrowing = lambda s: s) -> None:
+    """Read what the meaning of every other number depends on."""
+    network = draft.network
+    _check_format(draft, document.get("format", FORMAT))
+    with draft.trying(("title", "")):
+        network.title = Text("title").read(document.get("title", ""), Scale(), {})
+    with draft.trying(("units", "")):
+        _read_units(draft, document.get("units", {}))
+    with draft.trying(("fluid", "")):
+        given = _keyed(document.get("fluid", {}), "fluid")
+        network.fluid = Fluid(**read_settings(FLUID_FIELDS, given, narrow(network._scale), "fluid"))
+    for settings in (network.options, network.times):
+        with draft.trying((settings.section, "")):
+            given = _keyed(document.get(settings.section, {}), settings.section)
+            # Gravity comes first, as a pressure may be given as a height of the liquid.
+            for key in sorted(given, key=lambda key: key != "gravity"):
+                with draft.trying((settings.section, "")):
+                    settings.update({key: given[key]}, narrow(network._scale))
+
+
+def read_operation(draft: Draft, document: Document, scale: Scale) -> None:
+    """Read what refers to the nodes and links."""
+    network, nodes, links = draft.network, draft.nodes, draft.links
+    for name, multipliers in _table(draft, document, "patterns").items():
+        with draft.trying(("pattern", name)):
+            network.patterns[name] = []
+            network.patterns[name] = [to_si(m, "number") for m in as_list(multipliers, "numbers")]
+    controls = document.get("controls", [])
+    if not isinstance(controls, list):
+        draft.blame(Fault("each control goes under its own [[controls]]", ("controls", "")))
+        controls = []
+    for number, given in enumerate(controls, 1):
+        with draft.trying(("control", str(number))):
+            given = _keyed(given, "a control")
+            draft.controls.append(read_control(given, number, nodes, links, scale))
+    for name, given in _table(draft, document, "rules").items():
+        with draft.trying(("rule", name)):
+            draft.rules.append(read_rule(name, _keyed(given, "a rule"), nodes, links, scale))
+    for key, value in _dotted(_table(draft, document, "require")).items():
+        with draft.trying(("require", key)):
+            network.require[key] = _known_number(value, required_dimension(key), scale)
+    for key, given in _table(draft, document, "hardy_cross").items():
+        with draft.trying(("hardy_cross", key)):
+            network.hardy_cross[key.lower()] = _hand_calculation(key.lower(), given, scale)
+    for heading, lines in _table(draft, document, "epanet").items():
+        with draft.trying(("epanet", heading)):
+            network._kept[heading] = [str(line) for line in as_list(lines, "lines")]
+
+
+def required_dimension(key: str) -> str:
+    """The dimension of a requirement such as "main.flow"."""
+    name, _, result = key.rpartition(".")
+    if not name or result not in RESULT_DIMENSIONS:
+        hint = suggestion(result, RESULT_DIMENSIONS) if name else ""
+        raise InputError(f'must be an id and a result, such as "main.flow".{hint}')
+    return RESULT_DIMENSIONS[result]
+
+
+def _check_format(draft: Draft, version: Any) -> None:
+    if str(version) in (str(FORMAT), f"{FORMAT}.0"):
+        return
+    cause = f"format must be {FORMAT}, not {version!r:.60}"
+    if str(version).replace(".", "", 1).isdecimal() and float(version) > FORMAT:
+        cause = (
+            f"the file is in format {version!s:.20}, which is newer than format {FORMAT}, the last "
+            "that this netsolve reads. Upgrade netsolve"
+        )
+    raise draft.network._placed([Fault(cause, ("format", ""))])
+
+
+def _read_units(draft: Draft, given: Any) -> None:
+    network, subject = draft.network, ("units", "")
+    if isinstance(given, str):
+        network.units = as_units(given)
+        return
+    for key, unit in _keyed(given, "units").items():
+        if key not in vars(Units()):
+            draft.blame(unknown_key(subject, key, list(vars(Units()))))
+            continue
+        try:
+            network.units = replace(network.units, **{key: unit})
+        except InputError as error:
+            draft.blame(bad_value(subject, key, error))
+
+
+def _read_element(draft: Draft, kind: str, name: str, given: Any, scale: Scale) -> None:
+    given, subject = _keyed(given, "it"), (kind, name)
+    ends = {key: given.pop(key, None) for key in ("from", "to") if kind in LINK_KINDS}
+    row = draft.read(KINDS[kind].fields, given, scale, subject)
+    if unfit := [key for key, end in ends.items() if type(end) not in (str, int)]:
+        draft.links.setdefault(name, row)
+        message = f"{describe(subject)} needs {' and '.join(unfit)}: the id of a node, in quotes"
+        raise InputError(Fault(message, subject, unfit[0]))
+    draft.add(name, row, (str(ends["from"]), str(ends["to"])) if ends else None)
+
+
+def _hand_calculation(key: str, given: Any, scale: Scale) -> dict[str, Any]:
+    if key not in ("loops", "initial"):
+        raise InputError("unknown key. The keys are loops and initial")
+    if not isinstance(given, Mapping):
+        raise InputError("must be a table")
+    if key == "initial":
+        return {link: _known_number(flow, "flow", scale) for link, flow in given.items()}
+    return {name: [str(link) for link in as_list(loop, "links")] for name, loop in given.items()}
+
+
+def _known_number(value: Any, dimension: str, scale: Scale) -> float:
+    number = Number("", dimension).read(value, scale, {})
+    if isinstance(number, str):
+        raise InputError('cannot be "?"')
+    return number
+
+
+def _table(draft: Draft, document: Document, section: str) -> Mapping[str, Any]:
+    """A section whose keys are ids."""
+    table = document.get(section, {})
+    if isinstance(table, Mapping):
+        return table
+    message = f"{section} must be a table: a line [{section}], then a line for each id"
+    draft.blame(Fault(message, (section, "")))
+    return {}
+
+
+def _keyed(table: Any, what: str) -> dict[str, Any]:
+    """A table whose keys are keywords, which may come in any letter case."""
+    if not isinstance(table, Mapping):
+        raise InputError(f"{what} must be a table of keys and values, not {table!r:.60}")
+    lowered = {key.lower(): value for key, value in table.items()}
+    if len(lowered) < len(table):
+        keys = [key.lower() for key in table]
+        twice = next(key for key in lowered if keys.count(key) > 1)
+        raise InputError(f'{what} has "{twice}" twice, in different letter case')
+    return lowered
+
+
+def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """TOML takes main.flow without quotes as a table inside a table."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        nested = isinstance(value, Mapping)
+        flat |= _dotted(value, f"{prefix}{key}.") if nested else {prefix + key: value}
+    return flat

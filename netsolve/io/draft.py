@@ -1,0 +1,131 @@
+"""A network in the course of being read, which gathers faults instead of stopping at one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from netsolve.controls import Control
+from netsolve.errors import Fault, InputError
+from netsolve.fields import UNKNOWN, Field, Number, Row, describe, read_row
+from netsolve.network import Network
+from netsolve.rules import Rule
+from netsolve.units import Scale
+from netsolve.validation import examine
+
+Subject = tuple[str, str]
+MOST_FAULTS = 1000
+"""Reading stops here: the rest would be more of the same, and each costs a search for a hint."""
+
+
+class Draft:
+    """`locate` gives the place in the file of a fault that does not come with one."""
+
+    def __init__(self, locate: Callable[[Fault], str]) -> None:
+        self.network = Network()
+        self.network._locate = locate
+        self.faults: list[Fault] = []
+        self.nodes: dict[str, dict[str, Any]] = {}
+        self.links: dict[str, dict[str, Any]] = {}
+        self.joins: list[tuple[str, str, str, dict[str, Any]]] = []
+        self.controls: list[Control] = []
+        self.rules: list[Rule] = []
+        self._incomplete: set[Subject | None] = set()
+        """What lacks a field that could not be read; to say that it needs one would mislead."""
+
+    def blame(self, *faults: Fault, place: str | None = None) -> None:
+        self.faults += [replace(f, place=f.place or place) for f in faults]
+        if len(self.faults) >= MOST_FAULTS:
+            raise self.error()
+
+    @contextmanager
+    def trying(self, subject: Subject | None = None, place: str | None = None) -> Iterator[None]:
+        """Note the faults of an InputError raised inside, and carry on after the block."""
+        try:
+            yield
+        except InputError as error:
+            if len(self.faults) >= MOST_FAULTS:
+                raise
+            self._incomplete.add(subject)
+            self.blame(*(_about(subject, fault) for fault in error.faults), place=place)
+
+    def note(self, sentence: str) -> None:
+        self.network._notes.append(sentence)
+
+    def read(
+        self,
+        fields: Sequence[Field],
+        given: Row,
+        scale: Scale,
+        subject: Subject,
+        place: Callable[[str | None], str] | None = None,
+    ) -> dict[str, Any]:
+        """An element's attributes in SI. `place` gives the place of one of its keys."""
+        row, faults = read_row(fields, given, scale, subject)
+        for fault in faults:
+            self.blame(fault, place=place and place(fault.key))
+            numbers = (field.name for field in fields if isinstance(field, Number))
+            if fault.key in numbers:
+                row[fault.key] = UNKNOWN
+            else:
+                self._incomplete.add(subject)
+        return {"kind": subject[0], **row}
+
+    def add(self, name: str, row: dict[str, Any], ends: tuple[str, str] | None = None) -> None:
+        """Add a node, or a link between `ends`; an InputError if its id is taken."""
+        rows, noun = (self.nodes, "node") if ends is None else (self.links, "link")
+        if not name.strip():
+            raise InputError(Fault(f"a {row['kind']} has an empty id", (row["kind"], name)))
+        if name in rows:
+            subject = (row["kind"], name)
+            cause = f"duplicate id: there is already a {noun} of that name, a {rows[name]['kind']}"
+            raise InputError(Fault(f"{describe(subject)}: {cause}", subject))
+        rows[name] = row
+        if ends is not None:
+            self.joins.append((name, *ends, row))
+
+    def finish(self, vouched: Collection[str] = ()) -> Network:
+        """The network, or an InputError with every fault.
+
+        The reader has made sure of the `vouched` kinds, so they need not be examined again.
+        """
+        network = self.network
+        network._insert(self.nodes.items(), self.joins)
+        examined = self._without(vouched) if vouched and not self.faults else network
+        for fault in examine(examined)[1]:
+            follows = fault.subject in self._incomplete or (self.faults and not fault.subject)
+            if fault.key in ("from", "to") or not follows:
+                self.faults.append(fault)
+        if self.faults:
+            raise self.error()
+        network.controls, network.rules = self.controls, self.rules
+        return network
+
+    def error(self) -> InputError:
+        """The faults so far, in the order of the file."""
+        faults = dict.fromkeys(self.network._placed(self.faults).faults)
+        return InputError(*sorted(faults, key=_position))
+
+    def _without(self, kinds: Collection[str]) -> Network:
+        joins = [join for join in self.joins if join[3]["kind"] not in kinds] or self.joins[:1]
+        ends = {node for join in joins for node in join[1:3]}
+        nodes = self.nodes.items()
+        part = self.network._emptied()
+        part._insert([(n, row) for n, row in nodes if row["kind"] not in kinds or n in ends], joins)
+        return part
+
+
+def _about(subject: Subject | None, fault: Fault) -> Fault:
+    """A bare cause as a fault of its subject."""
+    if fault.subject or subject is None:
+        return fault
+    return replace(fault, message=f"{describe(subject)}: {fault.message}", subject=subject)
+
+
+def _position(fault: Fault) -> tuple[str, int]:
+    """The file or sheet, and the line or row."""
+    match = re.fullmatch(r"(.*)[:!][A-Z]*(\d+)(?: \(column \w+\))?", fault.place or "")
+    return (match[1], int(match[2])) if match else (fault.place or "", 0)

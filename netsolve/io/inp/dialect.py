@@ -1,0 +1,105 @@
+"""EPANET's units, constants and ways of spelling things."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+from netsolve.errors import InputError
+from netsolve.units import DAY, FOOT, HOUR, PSI, Scale, Units, to_si
+
+GRAVITY = 32.2 * FOOT
+WEIGHT = 0.4333 * PSI / FOOT
+"""ρg at a specific gravity of 1."""
+VISCOSITY = 1.1e-5 * FOOT**2
+LARGEST_ABSOLUTE_VISCOSITY = 1e-3
+"""A larger VISCOSITY option is relative to water's."""
+LEAST_PRESSURE_RANGE = 0.1
+"""From MINIMUM to REQUIRED PRESSURE, in the file's unit."""
+PUMP_EFFICIENCY = 0.75
+
+US_FLOWS = {"CFS": "cfs", "GPM": "gpm", "MGD": "mgd", "IMGD": "imgd", "AFD": "afd"}
+SI_FLOWS = {
+    "LPS": "L/s", "LPM": "L/min", "MLD": "ML/d", "CMH": "m3/h", "CMD": "m3/d", "CMS": "m3/s",
+}  # fmt: skip
+FLOWS = US_FLOWS | SI_FLOWS
+PRESSURES = {"PSI": "psi", "KPA": "kPa", "BAR": "bar", "METERS": "m", "FEET": "ft"}
+FRICTION_LAWS = {"H-W": "hazen_williams", "D-W": "roughness", "C-M": "manning"}
+
+_ROUNDED_PRESSURES = {"kPa": PSI / 6.895, "bar": PSI / 0.068948}
+_HEAD_TIMES_FLOW = {"hp": 8.814 * FOOT**4, "kW": 8.814 * FOOT**4 / 0.7457}
+_TIME_UNITS = {"SEC": 1.0, "MIN": 60.0, "HOU": HOUR, "DAY": DAY}
+
+Meaning = TypeVar("Meaning")
+
+
+def units_of(flow: str, pressure: str | None = None) -> Units:
+    """The units that the UNITS and PRESSURE options stand for."""
+    if flow in US_FLOWS:
+        return Units("ft", "in", "mft", FLOWS[flow], PRESSURES[pressure or "PSI"], "hp")
+    return Units("m", "mm", "mm", FLOWS[flow], PRESSURES[pressure or "METERS"], "kW")
+
+
+@dataclass(frozen=True)
+class EpanetScale(Scale):
+    """The size that EPANET gives each unit, which is not always the true one."""
+
+    def size(self, dimension: str) -> float:
+        if dimension == "pressure" and self.units.pressure in _ROUNDED_PRESSURES:
+            return _ROUNDED_PRESSURES[self.units.pressure]
+        if dimension == "power":  # it fixes head × flow, whatever the liquid weighs
+            return _HEAD_TIMES_FLOW[self.units.power] * self.weight
+        return super().size(dimension)
+
+    @property
+    def emitter(self) -> float:
+        """Flow units per psi^γ or per m^γ, whatever PRESSURE says."""
+        head = PSI / self.weight if self.units.length == "ft" else 1.0
+        return self.size("flow") / head**self.emitter_exponent
+
+    @property
+    def leak(self) -> float:
+        """mm² per 100 length units of pipe; for expansion, that per metre of head in any file."""
+        return 1e-6 / (100 * self.size("length"))
+
+
+def keyword(word: str, meanings: Mapping[str, Meaning]) -> Meaning | None:
+    """The meaning of the first keyword that `word` starts with, in any letter case."""
+    word = word.upper()
+    if word in meanings:
+        return meanings[word]
+    return next((meaning for start, meaning in meanings.items() if word.startswith(start)), None)
+
+
+def choose(word: str, meanings: Mapping[str, Meaning]) -> Meaning:
+    meaning = keyword(word, meanings)
+    if meaning is None:
+        raise InputError(f'"{word:.60}" is not one of {", ".join(meanings)}')
+    return meaning
+
+
+def number(word: str) -> float:
+    try:
+        value = float(word)
+    except ValueError:
+        if "," in word:
+            to_si(word, "number")  # explains what is wrong with a comma
+        raise InputError(f'"{word:.60}" is not a number') from None
+    if not math.isfinite(value):
+        raise InputError(f'"{word:.60}" is not a finite number')
+    return value
+
+
+def seconds(word: str, unit: str = "") -> float:
+    """A time: hours, h:mm or h:mm:ss, perhaps with AM or PM; or a number and a unit."""
+    parts = [number(part) for part in word.split(":", 2)]
+    time = sum(part * size for part, size in zip(parts, (HOUR, 60, 1)))
+    if unit.upper() in ("AM", "PM"):
+        time = time % (DAY / 2) + DAY / 2 * (unit.upper() == "PM") if time < 13 * HOUR else -1
+    elif unit:
+        time = time / HOUR * choose(unit, _TIME_UNITS)
+    if min(time, *parts) < 0 or time > 1e15:
+        raise InputError(f'"{f"{word} {unit}".strip():.60}" is not a time')
+    return time

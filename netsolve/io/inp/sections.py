@@ -1,0 +1,140 @@
+"""The text of an .inp file as sections of rows. Line numbers are found only when asked for."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import islice, zip_longest
+from pathlib import Path
+
+from netsolve.elements import KINDS
+from netsolve.errors import Fault
+
+COMPUTED = (
+    "TITLE", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "TAGS", "DEMANDS",
+    "STATUS", "PATTERNS", "CURVES", "CONTROLS", "RULES", "ENERGY", "EMITTERS", "LEAKAGE", "TIMES",
+    "OPTIONS", "COORDINATES", "VERTICES",
+)  # fmt: skip
+CARRIED = ("QUALITY", "SOURCES", "REACTIONS", "MIXING", "ROUGHNESS", "REPORT", "LABELS", "BACKDROP")
+"""The sections that are only kept, to be written back."""
+
+_WORD = re.compile(r'"([^"]*)"?|(\S+)')
+_SHORTEST_HEADING = 4
+
+
+def words(line: str) -> list[str]:
+    """The words of a line that has no comment. Double quotes hold one word together."""
+    return [a or b for a, b in _WORD.findall(line)] if '"' in line else line.split()
+
+
+class Section:
+    """All the lines under one heading, which may come several times."""
+
+    def __init__(self, path: Path, text: str) -> None:
+        self._path, self._text = path, text
+        self.spans: list[tuple[int, int]] = []
+        """Where each part lies in the text, from the end of its heading."""
+
+    @cached_property
+    def body(self) -> str:
+        return "\n".join(self._text[start:end] for start, end in self.spans)
+
+    @cached_property
+    def rows(self) -> list[list[str]]:
+        """The words of each line that has any."""
+        lines = self.body.split("\n")
+        if ";" in self.body:
+            lines = [line.partition(";")[0] for line in lines]
+        return list(filter(None, map(words if '"' in self.body else str.split, lines)))
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """The text of each row."""
+        lines = map(str.strip, self.body.split("\n"))
+        return [line for line in lines if line and line[0] != ";"]
+
+    def comments(self) -> dict[int, str]:
+        """The comment that ends each row that has one."""
+        if ";" not in self.body:
+            return {}
+        comments = (line.partition(";")[2] for line in self.lines)
+        return {i: comment.strip() for i, comment in enumerate(comments) if comment}
+
+    def columns(self, count: int) -> list[tuple[str, ...]]:
+        """The first `count` columns, with "" where a row is short."""
+        columns = list(islice(zip_longest(*self.rows, fillvalue=""), count))
+        return columns + [("",) * len(self.rows)] * (count - len(columns))
+
+    def place(self, row: int | None = None) -> str:
+        """The file and line of a row, or of the heading."""
+        if not self.spans:
+            return str(self._path)
+        line = self._text.count("\n", 0, self.spans[0][0]) + 1 if row is None else self._lines[row]
+        return f"{self._path}:{line}"
+
+    @cached_property
+    def _lines(self) -> list[int]:
+        numbers, first, counted = [], 1, 0
+        for start, end in self.spans:
+            first, counted = first + self._text.count("\n", counted, start), start
+            lines = enumerate(self._text[start:end].split("\n"), first)
+            numbers += [n for n, line in lines if line.partition(";")[0].strip()]
+        return numbers
+
+
+class Sections(dict[str, Section]):
+    """The sections by their headings in capitals. One that the file lacks is empty."""
+
+    def __init__(self, path: Path, text: str) -> None:
+        self.path, self._text = path, text
+        self.ended = False
+        headings = [*_headings(text), ("", len(text), 0)]
+        for (name, _, start), (_, end, _) in zip(headings, headings[1:]):
+            if name == "END":
+                self.ended = True
+                break
+            self.setdefault(name, Section(path, text)).spans.append((start, end))
+
+    def __missing__(self, name: str) -> Section:
+        return Section(self.path, self._text)
+
+
+class Locator:
+    """Finds the line that a fault concerns. It reads the text again when first asked."""
+
+    def __init__(self, path: Path, text: str) -> None:
+        self._path, self._text = path, text
+
+    def __call__(self, fault: Fault) -> str:
+        kind, name = fault.subject or ("", "")
+        return self._places.get((kind, name)) or self._places.get((kind, ""), str(self._path))
+
+    @cached_property
+    def _places(self) -> dict[tuple[str, str], str]:
+        sections = Sections(self._path, self._text)
+        places = {(name, ""): sections[name.upper()].place() for name in ("options", "times")}
+        homes = [(kind.name, kind.section.upper()) for kind in KINDS.values()]
+        homes += [("reservoir", "TANKS"), ("tank", "RESERVOIRS"), ("pattern", "PATTERNS")]
+        for kind, heading in homes:
+            section = sections[heading]
+            for i, row in enumerate(section.rows):
+                places.setdefault((kind, row[0]), section.place(i))
+        controls, rules = sections["CONTROLS"], sections["RULES"]
+        places |= {("control", str(i + 1)): controls.place(i) for i in range(len(controls.rows))}
+        for i, row in enumerate(rules.rows):
+            if row[0].upper() == "RULE":
+                places.setdefault(("rule", row[-1]), rules.place(i))
+        return places
+
+
+def _headings(text: str) -> Iterator[tuple[str, int, int]]:
+    """Each heading's name, and where its line starts and ends."""
+    end = 0
+    while (bracket := text.find("[", end)) >= 0:
+        start, end = text.rfind("\n", 0, bracket) + 1, text.find("\n", bracket)
+        end = len(text) if end < 0 else end
+        if not text[start:bracket].strip():
+            name = text[bracket + 1 : end].partition("]")[0].strip().upper()
+            whole = (full for full in COMPUTED + CARRIED if full.startswith(name))
+            yield next(whole, name) if len(name) >= _SHORTEST_HEADING else name, start, end

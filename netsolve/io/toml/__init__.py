@@ -1,0 +1,1 @@
+"""netsolve's own network file."""

@@ -1,0 +1,68 @@
+"""The line of a TOML file that a fault concerns, which tomllib does not keep."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections import Counter
+from functools import cached_property
+from pathlib import Path
+
+from netsolve.elements import KINDS
+from netsolve.errors import Fault
+
+_PART = r"""(?:[\w-]++|"(?:[^"\\]|\\.)*+"|'[^']*+')"""
+_DOTTED = rf"{_PART}(?:\s*+\.\s*+{_PART})*+"
+ASSIGNMENT = re.compile(rf"\s*+({_DOTTED})\s*+=")
+_HEADING = re.compile(rf"\s*+\[(\[?)\s*+({_DOTTED})\s*+\]\]?\s*+(?:#.*)?$")
+_SECTIONS = {"pattern": "patterns", "control": "controls", "rule": "rules"}
+
+
+class Locator:
+    """It scans the text when first asked."""
+
+    def __init__(self, path: Path, text: str) -> None:
+        self._path, self._text = path, text
+
+    def __call__(self, fault: Fault) -> str:
+        kind, name = fault.subject or ("", "")
+        section = KINDS[kind].section if kind in KINDS else _SECTIONS.get(kind, kind)
+        keys = tuple(filter(None, (section, name, fault.key)))
+        for depth in range(len(keys), 0, -1):
+            if keys[:depth] in self._lines:
+                return f"{self._path}:{self._lines[keys[:depth]]}"
+        return str(self._path)
+
+    @cached_property
+    def _lines(self) -> dict[tuple[str, ...], int]:
+        """The first line of each table and key. A list's tables are numbered from 1."""
+        lines: dict[tuple[str, ...], int] = {}
+        counts: Counter[tuple[str, ...]] = Counter()
+        table: tuple[str, ...] = ()
+        for number, line in enumerate(self._text.split("\n"), 1):
+            if heading := _HEADING.match(line):
+                table = _parts(heading[2])
+                if heading[1]:
+                    counts[table] += 1
+                    table += (str(counts[table]),)
+                keys = table
+            elif assignment := ASSIGNMENT.match(line):
+                keys = table + _parts(assignment[1])
+            else:
+                continue
+            for depth in range(1, len(keys) + 1):
+                lines.setdefault((keys[0].lower(), *keys[1:depth]), number)
+        return lines
+
+
+def _parts(dotted: str) -> tuple[str, ...]:
+    return tuple(map(_unquoted, re.findall(_PART, dotted)))
+
+
+def _unquoted(part: str) -> str:
+    if part[0] not in "\"'":
+        return part
+    try:
+        return tomllib.loads(f"key = {part}")["key"]
+    except tomllib.TOMLDecodeError:
+        return part

@@ -1,0 +1,54 @@
+"""TOML text to plain values and back."""
+
+from __future__ import annotations
+
+import json
+import re
+import tomllib
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+from netsolve.errors import InputError
+from netsolve.units import figures
+
+DEEPEST = 32
+# tomllib recurses for each bracket, and takes quadratic time over the parts of a dotted key.
+_NESTED = re.compile(
+    rf"""(?:[\[{{]\s*+(?:[\w-]++\s*+=\s*+)?+){{{DEEPEST + 1}}}"""
+    rf"""|(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{DEEPEST}}}"""
+)
+
+
+def parse(text: str) -> dict[str, Any]:
+    """Raises TOMLDecodeError for bad syntax, and InputError for what is beyond the limits."""
+    too_deep = InputError(f"lists or tables are nested more than the limit of {DEEPEST} deep")
+    if _NESTED.search(text):
+        raise too_deep
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
+    except tomllib.TOMLDecodeError:
+        raise
+    except ValueError:
+        raise InputError("a number has thousands of digits") from None
+
+
+def key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else inline(name)
+
+
+def inline(value: Any) -> str:
+    """A value on one line."""
+    if isinstance(value, str):
+        quoted = json.dumps(value, ensure_ascii=False)
+        return quoted.replace("\x7f", r"\u007f").replace("\ufeff", r"\ufeff")
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, Real):
+        return figures(float(value))
+    if isinstance(value, Mapping):
+        pairs = ", ".join(f"{key(name)} = {inline(item)}" for name, item in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
+    return f"[{', '.join(map(inline, value))}]"
