@@ -1,7 +1,9 @@
 """Checked, fast pipe-network hydraulics."""
 
 from netsolve.errors import InputError, SolveError
+from netsolve.examples import example
 from netsolve.fluid import Fluid, water
+from netsolve.io import read
 from netsolve.model import Model, prepare
 from netsolve.network import Network
 from netsolve.solution import Solution
@@ -16,7 +18,9 @@ __all__ = [
     "Network",
     "Solution",
     "SolveError",
+    "example",
     "prepare",
+    "read",
     "solve",
     "water",
 ]

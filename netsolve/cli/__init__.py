@@ -1,0 +1,79 @@
+"""The `netsolve` command: parse arguments, call the library, print."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from netsolve import __version__
+from netsolve.cli import files, solve
+from netsolve.cli.output import note, print_json, say
+from netsolve.errors import InputError, SolveError
+from netsolve.solution import FORMAT
+
+app = typer.Typer(
+    help="Flows and pressures in pipe networks. Start with `netsolve example`.",
+    epilog="Exit status: 0 solved; 1 no solution, or a warning under --strict; 2 bad input.",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (
+    solve.solve,
+    files.check,
+    files.convert,
+    files.example,
+):
+    app.command()(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        say(f"netsolve {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, and end with its exit status."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: note(f"warning: {message}", "yellow")
+            app(arguments, prog_name="netsolve")
+    except InputError as error:
+        note(str(error), "red")
+        sys.exit(2)
+    except SolveError as error:
+        if "--json" in arguments:
+            failure = {"message": str(error), "elements": list(error.elements)}
+            print_json({"format": FORMAT, "converged": False, "error": failure})
+        note(f"no solution: {error}", "red")
+        sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush fails
+        sys.exit(1)
+    except (OSError, MemoryError) as error:
+        note(str(error) or "there is not enough memory for this", "red")
+        sys.exit(2)

@@ -1,0 +1,80 @@
+"""The arguments and options that commands share, and what is done with them first."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netsolve.cli.output import note
+from netsolve.errors import InputError
+from netsolve.io import read
+from netsolve.network import Network, as_units
+
+
+class UnitSystem(StrEnum):
+    si = "si"
+    us = "us"
+
+
+File = Annotated[
+    Path,
+    typer.Argument(metavar="FILE", help="A network: .toml, .inp, .xlsx, .csv or a folder of CSV."),
+]
+Encoding = Annotated[
+    str | None, typer.Option(help="The file's text encoding, such as cp1252, if it is not Unicode.")
+]
+Units = Annotated[
+    UnitSystem | None,
+    typer.Option(case_sensitive=False, help="Report in these units, not the file's."),
+]
+Method = Annotated[
+    str, typer.Option(help="newton, hardy-cross, hardy-cross-simultaneous or newton-loop.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print only JSON, in SI base units.")]
+Results = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", help="Write the results to .json, .xlsx, .csv or a folder."),
+]
+Picture = Annotated[Path | None, typer.Option("--plot", help="Draw to a .png, .svg or .pdf.")]
+Strict = Annotated[bool, typer.Option("--strict", help="End with status 1 on any warning.")]
+Everything = Annotated[bool, typer.Option("--all", help="Print every row, however many.")]
+Tolerance = Annotated[float, typer.Option(help="The largest head error on any link, in metres.")]
+MaxIterations = Annotated[int | None, typer.Option(help="Give up after this many iterations.")]
+
+
+def load(
+    file: Path,
+    encoding: str | None = None,
+    units: UnitSystem | None = None,
+    *outputs: Path | None,
+) -> Network:
+    """Read the network, once it is sure that no output would replace it."""
+    protect(file, *outputs)
+    network = read(file, encoding=encoding)
+    for sentence in network._notes:
+        note(f"note: {sentence}")
+    if units is not None:
+        network.units = as_units(units.value)
+    return network
+
+
+def protect(source: Path, *outputs: Path | None) -> None:
+    """Refuse outputs that are the input, or part of it, or that have no folder to go in."""
+    for output in filter(None, outputs):
+        try:
+            inside = output.suffix.lower() == ".csv" and _same(output.parent, source)
+            if _same(output, source) or inside or _same(output, source.parent):
+                raise InputError(
+                    f"{output}: writing there could replace the input. Choose another name"
+                )
+            if not output.parent.is_dir():
+                raise InputError(f"{output}: there is no folder {output.parent}")
+        except OSError as error:
+            raise InputError(f"{output}: {error.strerror}") from None
+
+
+def _same(one: Path, other: Path) -> bool:
+    return one.exists() and other.exists() and one.samefile(other)

@@ -1,0 +1,99 @@
+"""Commands that check, convert and hand out network files."""
+
+from __future__ import annotations
+
+import tomllib
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netsolve import io
+from netsolve.cli.arguments import Encoding, File, Json, Strict, load, protect
+from netsolve.cli.output import finish, note, print_json, print_sheet, say
+from netsolve.errors import InputError
+from netsolve.examples import bundled, example_path
+from netsolve.reporting import Sheet, counted
+from netsolve.solution import FORMAT
+from netsolve.validation import validate
+
+_TEMPLATE = "template"
+
+
+def check(
+    file: File, strict: Strict = False, json: Json = False, encoding: Encoding = None
+) -> None:
+    """Look for faults and likely slips in a network, without solving it."""
+    from netsolve.io.slips import likely_slips
+
+    network = load(file, encoding)
+    counts = Counter({kind: len(table) for kind, table in validate(network).tables.items()})
+    slips = likely_slips(network)
+    if json:
+        print_json({"format": FORMAT, "counts": counts, "warnings": [s.to_dict() for s in slips]})
+    else:
+        contents = ", ".join(counted(n, kind.replace("_", " ")) for kind, n in counts.items())
+        say(f"{file}: no faults; {contents}")
+    finish(slips, strict)
+
+
+def convert(
+    file: File,
+    target: Annotated[
+        Path | None, typer.Argument(help="A .toml, .inp or .xlsx file, or a folder for CSV.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The same as TARGET.")
+    ] = None,
+    encoding: Encoding = None,
+) -> None:
+    """Write a network in another format."""
+    destination = target or output
+    if destination is None or (target and output):
+        raise InputError("give one file to write, as in: netsolve convert town.inp town.toml")
+    io.write(load(file, encoding, None, destination), destination)
+    note(f"wrote {destination}")
+
+
+def example(
+    name: Annotated[str | None, typer.Argument(help="Leave out to list the names.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write to a file, in any format.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+) -> None:
+    """List the bundled networks, or write one out. "template" is a workbook to fill in."""
+    if name is None and output is None:
+        rows = [[stem, _title(path)] for stem, path in bundled().items()]
+        rows.append([_TEMPLATE, "An .xlsx workbook to fill in"])
+        print_sheet(Sheet("Bundled networks", ["Name", "Shows"], rows))
+        say("\nWrite one out with: netsolve example town -o town.toml")
+        return
+    source = None if name in (None, _TEMPLATE) else example_path(str(name))
+    if source and output is None:
+        say(source.read_text("utf-8").rstrip())
+        return
+    output = output or Path(f"{_TEMPLATE}.xlsx")
+    if output.is_file() and not force:
+        raise InputError(f"{output} exists already. Choose another name, or add --force")
+    if source is None:
+        io.write_template(output)
+    else:
+        protect(source, output)
+        _copy(source, output)
+    note(f"wrote {output}")
+
+
+def _copy(source: Path, output: Path) -> None:
+    from netsolve.io.atomic import replacing
+
+    if output.suffix.lower() != ".toml":
+        io.write(io.read(source), output)
+        return
+    with replacing(output) as draft:  # byte for byte, to keep the comments
+        draft.write_bytes(source.read_bytes())
+
+
+def _title(path: Path) -> str:
+    return str(tomllib.loads(path.read_text("utf-8")).get("title", "")).partition("\n")[0]
