@@ -2,16 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from netsolve.arrays import Array
+from netsolve.arrays import Array, Mask, Values
+from netsolve.errors import InputError, suggestion
+from netsolve.physics.arguments import plain, positive, within
+from netsolve.physics.names import simplified
 
 LAMINAR_LIMIT = 2000.0
 TURBULENT_LIMIT = 4000.0
+ROUND_PIPE = 64.0
+"""f·Re in laminar flow through a round pipe."""
+DARCY_PER_FANNING = 4.0
+
+# Nikuradse's limits on the roughness Reynolds number, Re·(ε/D)·√(f/8).
+_SMOOTH_BELOW = 5.0
+_ROUGH_ABOVE = 70.0
 _TWO_OVER_LN10 = 2 / np.log(10)
+
+
+class RangeWarning(UserWarning):
+    """A correlation was used outside the range that it was fitted to."""
 
 
 class Factor(NamedTuple):
@@ -19,20 +36,59 @@ class Factor(NamedTuple):
     log_slope: Array
 
 
-Correlation = Callable[[Array, Array], Factor]
+def colebrook(reynolds: Array, relative_roughness: Array) -> Factor:
+    """1/√f = −2 log₁₀(ε/3.7D + 2.51/(Re√f)), solved to round-off. Colebrook (1939)."""
+    return _implicit(relative_roughness / 3.7, 2.51 / reynolds)
+
+
+def prandtl(reynolds: Array, relative_roughness: Array) -> Factor:
+    """1/√f = 2 log₁₀(Re√f) − 0.8, for a smooth wall."""
+    return _implicit(0.0, 10**0.4 / reynolds)
 
 
 def swamee_jain(reynolds: Array, relative_roughness: Array) -> Factor:
-    """f = 0.25 / log₁₀(ε/3.7D + 5.74/Re^0.9)²."""
-    viscous = 5.74 * reynolds**-0.9
-    inner = relative_roughness / 3.7 + viscous
+    """f = 0.25 / log₁₀(ε/3.7D + 5.74/Re^0.9)². Swamee and Jain (1976)."""
+    return _explicit(2.0, relative_roughness / 3.7, 5.74 * reynolds**-0.9, 0.9)
+
+
+def haaland(reynolds: Array, relative_roughness: Array) -> Factor:
+    """1/√f = −1.8 log₁₀((ε/3.7D)^1.11 + 6.9/Re). Haaland (1983)."""
+    return _explicit(1.8, (relative_roughness / 3.7) ** 1.11, 6.9 / reynolds, 1.0)
+
+
+def barr(reynolds: Array, relative_roughness: Array) -> Factor:
+    """1/√f = −2 log₁₀(ε/3.71D + 5.1286/Re^0.89), the shorter of Barr's formulas."""
+    return _explicit(2.0, relative_roughness / 3.71, 5.1286 * reynolds**-0.89, 0.89)
+
+
+def moody(reynolds: Array, relative_roughness: Array) -> Factor:
+    """f = 0.0055 (1 + (20,000 ε/D + 10⁶/Re)^⅓). Moody (1947)."""
+    viscous = 1e6 / reynolds
+    root = np.cbrt(2e4 * relative_roughness + viscous)
+    return Factor(0.0055 * (1 + root), -viscous / (3 * root**2 * (1 + root)))
+
+
+def blasius(reynolds: Array, relative_roughness: Array) -> Factor:
+    """f = 0.3164/Re^0.25, for a smooth wall. Blasius (1913)."""
+    return Factor(0.3164 * reynolds**-0.25, np.full_like(reynolds, -0.25))
+
+
+def von_karman(reynolds: Array, relative_roughness: Array) -> Factor:
+    """1/√f = 2 log₁₀(D/2ε) + 1.74, for a fully rough wall."""
+    with np.errstate(divide="ignore"):
+        darcy = (1.74 - 2 * np.log10(2 * relative_roughness)) ** -2.0
+    return Factor(darcy, np.zeros_like(reynolds))
+
+
+def _explicit(lead: float, rough: Array, viscous: Array, power: float) -> Factor:
+    """1/√f = −lead·log₁₀(rough + viscous), where viscous falls as Re^−power."""
+    inner = rough + viscous
     log = np.log(inner)
-    return Factor(1 / (_TWO_OVER_LN10 * log) ** 2, 1.8 * viscous / (inner * log))
+    return Factor((np.log(10) / lead / log) ** 2, 2 * power * viscous / (inner * log))
 
 
-def colebrook(reynolds: Array, relative_roughness: Array) -> Factor:
-    """1/√f = −2 log₁₀(ε/3.7D + 2.51/(Re√f)), solved to round-off."""
-    rough, viscous = relative_roughness / 3.7, 2.51 / reynolds
+def _implicit(rough: Values, viscous: Array) -> Factor:
+    """1/√f = −2 log₁₀(rough + viscous/√f), where viscous falls as 1/Re."""
     x = -_TWO_OVER_LN10 * np.log(rough + 7 * viscous)
     for _ in range(3):  # Newton on x = 1/√f: the start has two digits, and each step doubles them
         inner = rough + viscous * x
@@ -41,26 +97,117 @@ def colebrook(reynolds: Array, relative_roughness: Array) -> Factor:
     return Factor(1 / x**2, -2 * gain / (1 + gain))
 
 
-CORRELATIONS: dict[str, Correlation] = {"colebrook": colebrook, "swamee-jain": swamee_jain}
+@dataclass(frozen=True)
+class Correlation:
+    """A formula for turbulent flow, and the range in which it holds."""
+
+    formula: Callable[[Array, Array], Factor]
+    most_reynolds: float = 1e8
+    most_roughness: float = 0.05
+    smooth: bool = False
+    fully_rough: bool = False
+
+    def __call__(self, reynolds: Array, relative_roughness: Array) -> Factor:
+        return self.formula(reynolds, relative_roughness)
+
+    def misuses(self, reynolds: Array, relative_roughness: Array) -> Iterator[tuple[Mask, str]]:
+        """Each limit that is passed: where, and the limit in words. Laminar flow passes none."""
+        limits = [
+            (reynolds > self.most_reynolds, f"for Re up to {self.most_reynolds:,.0f}"),
+            (relative_roughness > self.most_roughness, f"for ε/D up to {self.most_roughness:g}"),
+        ]
+        if self.smooth or self.fully_rough:
+            darcy = colebrook(np.maximum(reynolds, TURBULENT_LIMIT), relative_roughness).darcy
+            wall = reynolds * relative_roughness * np.sqrt(darcy / 8)
+            limits += [
+                (self.smooth & (wall > _SMOOTH_BELOW), "for a hydraulically smooth wall"),
+                (self.fully_rough & (wall < _ROUGH_ABOVE), "for fully rough flow"),
+            ]
+        for passed, words in limits:
+            if (where := passed & (reynolds > LAMINAR_LIMIT)).any():
+                yield where, words
 
 
-def any_regime(reynolds: Array, relative_roughness: Array, turbulent: Correlation) -> Factor:
-    """64/Re, then a cubic in Re that matches value and slope at both ends, then `turbulent`."""
-    darcy, log_slope = turbulent(np.maximum(reynolds, TURBULENT_LIMIT), relative_roughness)
-    slow = np.flatnonzero(reynolds < TURBULENT_LIMIT)
-    if slow.size:
-        re = reynolds[slow]
-        bridge = _bridge(np.maximum(re, LAMINAR_LIMIT), Factor(darcy[slow], log_slope[slow]))
-        darcy[slow] = np.where(re > LAMINAR_LIMIT, bridge.darcy, 64 / re)
+CORRELATIONS = {
+    "colebrook": Correlation(colebrook),
+    "swamee-jain": Correlation(swamee_jain),
+    "haaland": Correlation(haaland),
+    "barr": Correlation(barr),
+    "moody": Correlation(moody, most_roughness=0.01),
+    "blasius": Correlation(blasius, most_reynolds=1e5, smooth=True),
+    "prandtl": Correlation(prandtl, smooth=True),
+    "von-karman": Correlation(von_karman, most_reynolds=np.inf, fully_rough=True),
+}
+
+
+def any_regime(
+    reynolds: Array, relative_roughness: Array, turbulent: Correlation, laminar: Values = ROUND_PIPE
+) -> Factor:
+    """laminar/Re, then a cubic in Re that matches value and slope at both ends, then `turbulent`."""
+    fast = np.maximum(reynolds, TURBULENT_LIMIT)
+    darcy, log_slope = turbulent.formula(fast, relative_roughness)
+    if turbulent.fully_rough:
+        # No flow has less friction than laminar flow. Without this floor the loss would have to
+        # fall across the bridge in a nearly smooth pipe.
+        log_slope[darcy < laminar / fast] = -1.0
+        darcy = np.maximum(darcy, laminar / fast)
+    slow = np.nonzero(reynolds < TURBULENT_LIMIT)
+    if slow[0].size:
+        re, shape = reynolds[slow], laminar[slow] if isinstance(laminar, np.ndarray) else laminar
+        bridge = _bridge(np.maximum(re, LAMINAR_LIMIT), shape, Factor(darcy[slow], log_slope[slow]))
+        darcy[slow] = np.where(re > LAMINAR_LIMIT, bridge.darcy, shape / re)
         log_slope[slow] = np.where(re > LAMINAR_LIMIT, bridge.log_slope, -1.0)
     return Factor(darcy, log_slope)
 
 
-def _bridge(reynolds: Array, end: Factor) -> Factor:
+def _bridge(reynolds: Array, laminar: Values, end: Factor) -> Factor:
     span = TURBULENT_LIMIT - LAMINAR_LIMIT
     t = (reynolds - LAMINAR_LIMIT) / span
-    f0, f1 = 64 / LAMINAR_LIMIT, end.darcy
+    f0, f1 = laminar / LAMINAR_LIMIT, end.darcy
     s0, s1 = -f0 * span / LAMINAR_LIMIT, f1 * end.log_slope * span / TURBULENT_LIMIT
     square, cube = 3 * (f1 - f0) - 2 * s0 - s1, 2 * (f0 - f1) + s0 + s1
     darcy = f0 + t * (s0 + t * (square + t * cube))
     return Factor(darcy, (s0 + t * (2 * square + 3 * t * cube)) * reynolds / (span * darcy))
+
+
+def friction_factor(
+    reynolds: ArrayLike, relative_roughness: ArrayLike = 0.0, method: str = "colebrook"
+) -> Any:
+    """Darcy's friction factor, the f of h = f (L/D) V²/2g, for numbers or arrays.
+
+    It is 64/Re up to Re 2,000, the correlation `method` from 4,000, and a smooth bridge between.
+    The methods are colebrook, swamee-jain, haaland, barr, moody, blasius, prandtl and von-karman.
+    Most hold up to Re 10⁸ and ε/D 0.05; beyond a method's range there is a RangeWarning.
+
+    >>> round(friction_factor(1e5, 1e-4), 7)
+    0.0185139
+    >>> friction_factor([1000, 10_000], method="blasius")
+    array([0.064  , 0.03164])
+    """
+    return plain(_darcy(reynolds, relative_roughness, method))
+
+
+def fanning_friction_factor(
+    reynolds: ArrayLike, relative_roughness: ArrayLike = 0.0, method: str = "colebrook"
+) -> Any:
+    """Fanning's friction factor, the f of h = 4f (L/D) V²/2g: a quarter of `friction_factor`.
+
+    >>> fanning_friction_factor(1000)
+    0.016
+    """
+    return plain(_darcy(reynolds, relative_roughness, method) / DARCY_PER_FANNING)
+
+
+def _darcy(reynolds: ArrayLike, relative_roughness: ArrayLike, method: str) -> Array:
+    name = "-".join(simplified(str(method)).split())
+    if name not in CORRELATIONS:
+        hint = suggestion(name, CORRELATIONS) or f" They are {', '.join(CORRELATIONS)}."
+        raise InputError(f'"{method}" is not a friction correlation.{hint}')
+    re, rough = np.broadcast_arrays(
+        positive("reynolds", reynolds), within("relative_roughness", relative_roughness, most=1)
+    )
+    for where, limit in CORRELATIONS[name].misuses(re.ravel(), rough.ravel()):
+        first = where.argmax()
+        used = f"Re {re.flat[first]:,.0f} and ε/D {rough.flat[first]:.3g}"
+        warnings.warn(f"{name} holds only {limit}, not at {used}", RangeWarning, stacklevel=3)
+    return any_regime(re.ravel(), rough.ravel(), CORRELATIONS[name]).darcy.reshape(re.shape)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netsolve.arrays import Array, Values
-from netsolve.physics.friction import Correlation, any_regime
+from netsolve.physics.friction import ROUND_PIPE, Correlation, any_regime
 from netsolve.units import FOOT
 
 HAZEN_WILLIAMS_EXPONENT = 1.852
@@ -41,10 +41,12 @@ def darcy_weisbach(
     reynolds_per_flow: Array,
     relative_roughness: Array,
     correlation: Correlation,
+    laminar: Values = ROUND_PIPE,
 ) -> Loss:
     """h = f(Re)·r·Q·|Q|, where r = L/(2gDA²)."""
     size = np.abs(flow) + TINY_FLOW
-    darcy, log_slope = any_regime(reynolds_per_flow * size, relative_roughness, correlation)
+    reynolds = reynolds_per_flow * size
+    darcy, log_slope = any_regime(reynolds, relative_roughness, correlation, laminar)
     secant = darcy * size * resistance
     return Loss(secant * flow, (2 + log_slope) * secant)
 
@@ -71,3 +73,14 @@ def manning_resistance(length: Array, diameter: Array, area: Array, n: Array) ->
 def epanet_manning_resistance(length: Array, diameter: Array, area: Array, n: Array) -> Array:
     """Manning's r with EPANET's rounded constants, 1.49 and 1.333 in feet: 0.6% lower."""
     return (n / 1.49) ** 2 * length / (area**2 * FOOT**2 * (diameter / 4 / FOOT) ** 1.333)
+
+
+def ergun_gradients(
+    particle: Array, voids: Array, kinematic_viscosity: float, gravity: float
+) -> tuple[Array, Array]:
+    """a and b of h/L = aU + bU² in a packed bed, at superficial velocity U. Ergun (1952).
+
+    Δp/L = 150 μU(1 − ε)²/(ε³Dp²) + 1.75 ρU²(1 − ε)/(ε³Dp).
+    """
+    shared = (1 - voids) / (voids**3 * particle * gravity)
+    return 150 * kinematic_viscosity * (1 - voids) / particle * shared, 1.75 * shared

@@ -1,0 +1,49 @@
+"""Orifice and venturi meters. β is the throat's diameter over the pipe's."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netsolve.arrays import Array
+from netsolve.errors import InputError
+from netsolve.physics.arguments import plain, positive, within
+from netsolve.physics.losses import circle_area
+from netsolve.physics.transitions import enlargement_k
+
+DISCHARGE_COEFFICIENTS = {"orifice": 0.61, "venturi": 0.98}
+DIFFUSER_ANGLE = 15.0
+"""The total angle of a venturi's outlet cone, in degrees, unless another is given."""
+
+
+def meter_flow(
+    reading: ArrayLike, diameter: ArrayLike, throat: ArrayLike, cd: ArrayLike, density: ArrayLike
+) -> Any:
+    """Q = Cd A₂ √(2Δp / ρ(1 − β⁴)) in m³/s, from a meter's reading Δp in Pa (ISO 5167).
+
+    >>> round(meter_flow(20e3, diameter=0.1, throat=0.05, cd=0.61, density=1000), 7)
+    0.0078236
+    """
+    bore, hole = positive("diameter", diameter), positive("throat", throat)
+    if (hole >= bore).any():
+        raise InputError("throat must be smaller than diameter")
+    per_flow = reading_per_flow(bore, hole, positive("cd", cd, 1), positive("density", density))
+    return plain(np.sqrt(within("reading", reading) / per_flow))
+
+
+def reading_per_flow(diameter: Array, throat: Array, cd: Array, density: Array | float) -> Array:
+    """Δp/Q²."""
+    return density * (1 - (throat / diameter) ** 4) / (2 * (cd * circle_area(throat)) ** 2)
+
+
+def orifice_loss_fraction(beta: Array, cd: Array) -> Array:
+    """The share of an orifice's reading that is never recovered, by ISO 5167-2."""
+    root = np.sqrt(1 - beta**4 * (1 - cd**2))
+    return (root - cd * beta**2) / (root + cd * beta**2)
+
+
+def venturi_loss_fraction(beta: Array, cd: Array, angle: Array) -> Array:
+    """The share lost up to the throat, 1 − Cd², and then in the cone as a gradual enlargement."""
+    return 1 - cd**2 + enlargement_k(1 / beta, angle) * cd**2 * (1 - beta**2) / (1 + beta**2)
