@@ -1,5 +1,6 @@
 """Reading and writing networks: TOML, EPANET's .inp, workbooks and CSV."""
 
-from netsolve.io.formats import read
+from netsolve.io.formats import read, write
+from netsolve.io.tables.template import write_template
 
-__all__ = ["read"]
+__all__ = ["read", "write", "write_template"]

@@ -88,6 +88,7 @@ def read_operation(draft: Draft, document: Document, scale: Scale) -> None:
         with draft.trying(("require", key)):
             network.require[key] = _known_number(value, required_dimension(key), scale)
     for key, given in _table(draft, document, "hardy_cross").items():
+        network.hardy_cross = {"loops": {}, "initial": {}} | network.hardy_cross
         with draft.trying(("hardy_cross", key)):
             network.hardy_cross[key.lower()] = _hand_calculation(key.lower(), given, scale)
     for heading, lines in _table(draft, document, "epanet").items():

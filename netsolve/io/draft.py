@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from netsolve.controls import Control
+from netsolve.elements import KINDS
 from netsolve.errors import Fault, InputError
 from netsolve.fields import UNKNOWN, Field, Number, Row, describe, read_row
 from netsolve.network import Network
@@ -67,9 +68,9 @@ class Draft:
         row, faults = read_row(fields, given, scale, subject)
         for fault in faults:
             self.blame(fault, place=place and place(fault.key))
-            numbers = (field.name for field in fields if isinstance(field, Number))
-            if fault.key in numbers:
-                row[fault.key] = UNKNOWN
+            declared = KINDS[subject[0]].fields
+            if any(field.name == fault.key and isinstance(field, Number) for field in declared):
+                row[str(fault.key)] = UNKNOWN
             else:
                 self._incomplete.add(subject)
         return {"kind": subject[0], **row}
@@ -127,5 +128,5 @@ def _about(subject: Subject | None, fault: Fault) -> Fault:
 
 def _position(fault: Fault) -> tuple[str, int]:
     """The file or sheet, and the line or row."""
-    match = re.fullmatch(r"(.*)[:!][A-Z]*(\d+)(?: \(column \w+\))?", fault.place or "")
+    match = re.fullmatch(r"(.*)[:!][A-Z]*(\d+)", fault.place or "")
     return (match[1], int(match[2])) if match else (fault.place or "", 0)

@@ -1,19 +1,106 @@
-from pathlib import Path
-from netsolve.io.inp.reader import read_inp
-from netsolve.io.toml.reader import read_toml
-from netsolve.io.text import decode, read_bytes
+"""Which format a path means."""
+
+from __future__ import annotations
+
 import gc
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from netsolve.errors import InputError
+from netsolve.io.atomic import replacing
+from netsolve.io.contents import Contents
+from netsolve.io.delimited import SUFFIXES, read_delimited
+from netsolve.io.inp.reader import read_inp
+from netsolve.io.inp.writer import inp_text
+from netsolve.io.tables.reader import read_tables
+from netsolve.io.tables.writer import write_tables
+from netsolve.io.text import ZIP, decode, read_bytes, refusal
+from netsolve.io.toml.reader import read_toml
+from netsolve.io.toml.writer import toml_text
+from netsolve.io.workbook import read_workbook
 from netsolve.network import Network
 
+_TEXTS = {".toml": toml_text, ".inp": inp_text}
+_FORMATS = "a .toml, .inp, .xlsx or .csv file, or a folder of .csv files"
+# For a file whose name does not say what it is.
+_SIGNS = {
+    ".toml": re.compile(r"^[^\n;=]{1,100}= *+\{|^(?:from|head) *+=", re.MULTILINE),
+    ".inp": re.compile(r"^[ \t]*+\[(?:JUNC|PIPE|RESE|TANK)", re.MULTILINE | re.IGNORECASE),
+    ".csv": re.compile(r"\b(?:from|start|node ?1)\b[^\n]{0,20}[,;\t]", re.IGNORECASE),
+}
 
-def read(path: str | Path, *, encoding: str | None = None) -> Network:
-    path = Path(path)
-    notes: list[str] = []
-    text = decode(read_bytes(path), path, encoding, notes)
-    gc.disable()
-    try:
-        network = (read_toml if path.suffix.lower() == ".toml" else read_inp)(path, text)
-    finally:
-        gc.enable()
+
+def read(path: str | os.PathLike[str], *, encoding: str | None = None) -> Network:
+    """The network in a .toml, .inp, .xlsx or .csv file, or in a folder of .csv files.
+
+    Raises one InputError with every fault and its line or cell. `encoding` is needed only for
+    text that is neither UTF-8 nor UTF-16, and whose code page is guessed wrongly.
+    """
+    path, notes = Path(path), list[str]()
+    with _collector_paused():
+        reader = _read_folder if os.path.isdir(path) else _read_file  # noqa: PTH112 (never raises)
+        network = reader(path, encoding, notes)
     network._notes[:0] = notes
     return network
+
+
+def write(network: Network, path: str | os.PathLike[str]) -> None:
+    """Write a .toml, .inp, .xlsx or .csv file; or, if there is no extension, a folder of CSV.
+
+    The file is written whole or not at all. What the format cannot express raises an InputError
+    that names it, and a small change that it forces gives a UserWarning.
+    """
+    path = Path(path)
+    suffix = "" if os.path.isdir(path) else path.suffix.lower()  # noqa: PTH112 (never raises)
+    if suffix not in ("", ".xlsx", *SUFFIXES, *_TEXTS):
+        raise refusal(path, f"netsolve cannot write {suffix} networks. Name {_FORMATS}")
+    if not isinstance(network, Network):
+        raise InputError(f"write takes a Network and then a path, not a {type(network).__name__}")
+    with _collector_paused():
+        if suffix in _TEXTS:
+            text = _TEXTS[suffix](Contents(network))
+            with replacing(path) as draft:
+                draft.write_text(text, encoding="utf-8")
+        else:
+            write_tables(Contents(network), path)
+
+
+def _read_file(path: Path, encoding: str | None, notes: list[str]) -> Network:
+    data = read_bytes(path)
+    if data.startswith(ZIP):
+        return read_tables(path, read_workbook(path, data))
+    text = decode(data, path, encoding, notes)
+    if not text or text.isspace():
+        raise refusal(path, "the file is empty")
+    suffix = Path(path.name.lower().removesuffix(".txt")).suffix
+    if suffix not in (*_TEXTS, *SUFFIXES):
+        suffix = next((suffix for suffix, sign in _SIGNS.items() if sign.search(text)), "")
+    if suffix in SUFFIXES:
+        return read_tables(path, [read_delimited(path, text)])
+    if not suffix:
+        raise refusal(path, f"this does not look like a network. netsolve reads {_FORMATS}")
+    return (read_toml if suffix == ".toml" else read_inp)(path, text)
+
+
+def _read_folder(folder: Path, encoding: str | None, notes: list[str]) -> Network:
+    visible = (file for file in sorted(folder.glob("*")) if file.name[0] not in ".~")
+    files = [file for file in visible if file.suffix.lower() in SUFFIXES]
+    if not files:
+        raise refusal(folder, f"this folder has no .csv files. Name {_FORMATS}")
+    texts = ((file, decode(read_bytes(file), file, encoding, notes)) for file in files)
+    return read_tables(folder, [read_delimited(file, text) for file, text in texts])
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Building many small containers sets off the garbage collector, which finds nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

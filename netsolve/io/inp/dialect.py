@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
+from itertools import count
 from typing import TypeVar
 
 from netsolve.errors import InputError
@@ -27,6 +28,13 @@ SI_FLOWS = {
 FLOWS = US_FLOWS | SI_FLOWS
 PRESSURES = {"PSI": "psi", "KPA": "kPa", "BAR": "bar", "METERS": "m", "FEET": "ft"}
 FRICTION_LAWS = {"H-W": "hazen_williams", "D-W": "roughness", "C-M": "manning"}
+STATUSES = {"OPEN": "open", "CLOSED": "closed", "ACTIVE": "active"}
+YES_OR_NO = {"YES": True, "NO": False}
+ATTRIBUTES = {
+    "DEMAND": "demand", "HEAD": "head", "LEVEL": "level", "PRESSURE": "pressure", "FLOW": "flow",
+    "STATUS": "status", "SETTING": "setting", "TIME": "time", "CLOCKTIME": "clock",
+    "FILLTIME": "fill_time", "DRAINTIME": "drain_time",
+}  # fmt: skip
 
 _ROUNDED_PRESSURES = {"kPa": PSI / 6.895, "bar": PSI / 0.068948}
 _HEAD_TIMES_FLOW = {"hp": 8.814 * FOOT**4, "kW": 8.814 * FOOT**4 / 0.7457}
@@ -103,3 +111,13 @@ def seconds(word: str, unit: str = "") -> float:
     if min(time, *parts) < 0 or time > 1e15:
         raise InputError(f'"{f"{word} {unit}".strip():.60}" is not a time')
     return time
+
+
+def quoted(word: str) -> str:
+    return word if word.split() == [word] else f'"{word}"'
+
+
+def unused(name: str, taken: Container[str]) -> str:
+    """`name`, with a number after it if it is taken."""
+    numbered = (f"{name}-{n}" if n > 1 else name for n in count(1))
+    return next(candidate for candidate in numbered if candidate not in taken)

@@ -11,10 +11,8 @@ import numpy as np
 from netsolve.elements.valve import setting_dimension
 from netsolve.errors import InputError
 from netsolve.fields import LARGEST
-from netsolve.io.inp.dialect import choose, keyword, number
+from netsolve.io.inp.dialect import STATUSES, choose, keyword, number
 from netsolve.io.inp.source import Source, floats, look_up
-
-STATUSES = {"OPEN": "open", "CLOSED": "closed", "ACTIVE": "active"}
 
 
 def read_details(source: Source) -> None:

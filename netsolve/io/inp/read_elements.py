@@ -9,8 +9,7 @@ from typing import Any
 from netsolve.elements import KINDS
 from netsolve.elements.valve import TYPES
 from netsolve.errors import InputError
-from netsolve.io.inp.dialect import choose, keyword, number
-from netsolve.io.inp.read_settings import YES_OR_NO
+from netsolve.io.inp.dialect import YES_OR_NO, choose, keyword, number
 from netsolve.io.inp.source import Source, require_words
 
 Given = dict[str, Any]

@@ -2,24 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
-from itertools import count
 from typing import Any
 
 from netsolve.controls import Control, control_faults
 from netsolve.elements.valve import setting_dimension
 from netsolve.errors import InputError
-from netsolve.io.inp.dialect import choose, keyword, number, seconds
-from netsolve.io.inp.read_details import STATUSES
+from netsolve.io.inp.dialect import ATTRIBUTES, STATUSES, choose, keyword, number, seconds, unused
 from netsolve.io.inp.source import Source, look_up, require_words
 from netsolve.rules import RELATION_WORDS, RELATIONS, Action, Condition, Rule, attribute_dimension
 from netsolve.units import DAY, HOUR
 
-ATTRIBUTES = {
-    "DEMAND": "demand", "HEAD": "head", "LEVEL": "level", "PRESSURE": "pressure", "FLOW": "flow",
-    "STATUS": "status", "SETTING": "setting", "TIME": "time", "CLOCKTIME": "clock",
-    "FILLTIME": "fill_time", "DRAINTIME": "drain_time",
-}  # fmt: skip
 _ATTRIBUTES = {word[:4]: name for word, name in ATTRIBUTES.items()} | {"GRADE": "head"}
 _SUBJECTS = {
     **dict.fromkeys(("NODE", "JUNC", "RESE", "TANK"), "node"),
@@ -95,12 +87,6 @@ def read_rules(source: Source) -> None:
             place = source.sections["RULES"].place(start)
             draft.blame(*rule.faults(draft.nodes, draft.links), place=place)
             draft.rules.append(rule)
-
-
-def unused(name: str, taken: Container[str]) -> str:
-    """`name`, with a number after it if it is taken."""
-    numbered = (f"{name}-{n}" if n > 1 else name for n in count(1))
-    return next(candidate for candidate in numbered if candidate not in taken)
 
 
 def _rule(source: Source, name: str, rows: range) -> Rule:

@@ -7,11 +7,9 @@ from typing import Any
 from netsolve.errors import InputError, closest
 from netsolve.fluid import Fluid
 from netsolve.io.inp import dialect
-from netsolve.io.inp.dialect import EpanetScale, choose, keyword, number, seconds
+from netsolve.io.inp.dialect import YES_OR_NO, EpanetScale, choose, keyword, number, seconds
 from netsolve.io.inp.source import Source, look_up, require_words
 from netsolve.units import DAY, figures
-
-YES_OR_NO = {"YES": True, "NO": False}
 
 # Each option by the start of its first word: its name here, and the position of its value.
 _OPTIONS = {

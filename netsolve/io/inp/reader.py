@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from pathlib import Path
 
 from netsolve.errors import Fault, closest
-from netsolve.io.inp.dialect import number
+from netsolve.io.inp.dialect import number, quoted
 from netsolve.io.inp.read_details import read_details
 from netsolve.io.inp.read_elements import read_elements
 from netsolve.io.inp.read_operation import read_controls, read_rules
 from netsolve.io.inp.read_settings import read_energy, read_options, read_times
-from netsolve.io.inp.sections import CARRIED, COMPUTED, words
-from netsolve.io.inp.source import DESCRIPTIONS, Source, quoted
+from netsolve.io.inp.sections import CARRIED, COMPUTED, DESCRIPTIONS, words
+from netsolve.io.inp.source import Source
 from netsolve.io.text import refusal
 from netsolve.network import Network
 
@@ -59,7 +60,7 @@ def _read_curves(source: Source) -> None:
 def _keep_the_rest(source: Source) -> None:
     draft, curves = source.draft, source.sections["CURVES"]
     idle = (i for i, row in enumerate(curves.rows) if row[0] not in source.used_curves)
-    source.keep("CURVES", *(" ".join(curves.lines[i].split()) for i in idle))
+    source.keep("CURVES", *(curves.lines[i] for i in idle))
     for heading in ("PATTERNS", "CURVES"):
         _keep_descriptions(source, heading)
     for heading, section in source.sections.items():
@@ -79,11 +80,11 @@ def _keep_descriptions(source: Source, heading: str) -> None:
     """EPANET describes a pattern or a curve in a comment on the line above it."""
     body = source.sections[heading].body
     lines = [line.strip() for line in body.split("\n")] if ";" in body else []
-    for comment, line in zip(lines, lines[1:]):
+    for comment, line in pairwise(lines):
         row = words(line.partition(";")[0])
         is_column_heads = comment[1:].upper().split()[:1] == ["ID"]
         if row and comment.startswith(";") and comment != ";" and not is_column_heads:
-            source.keep(DESCRIPTIONS, f"{heading} {quoted(row[0])} {comment}")
+            source.keep(DESCRIPTIONS, f"{heading} {quoted(row[0])} ;{comment[1:].strip()}")
 
 
 def _references_hold(source: Source) -> bool:

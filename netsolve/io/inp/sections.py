@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import islice, zip_longest
+from itertools import islice, pairwise, zip_longest
 from pathlib import Path
 
 from netsolve.elements import KINDS
@@ -18,6 +18,10 @@ COMPUTED = (
 )  # fmt: skip
 CARRIED = ("QUALITY", "SOURCES", "REACTIONS", "MIXING", "ROUGHNESS", "REPORT", "LABELS", "BACKDROP")
 """The sections that are only kept, to be written back."""
+CURVE_IDS = "curve_ids"
+"""Among the kept lines: "kind id field curve", for each use of a curve."""
+DESCRIPTIONS = "descriptions"
+"""Among the kept lines: "SECTION id ;text", for each comment above a pattern or curve."""
 
 _WORD = re.compile(r'"([^"]*)"?|(\S+)')
 _SHORTEST_HEADING = 4
@@ -90,7 +94,7 @@ class Sections(dict[str, Section]):
         self.path, self._text = path, text
         self.ended = False
         headings = [*_headings(text), ("", len(text), 0)]
-        for (name, _, start), (_, end, _) in zip(headings, headings[1:]):
+        for (name, _, start), (_, end, _) in pairwise(headings):
             if name == "END":
                 self.ended = True
                 break

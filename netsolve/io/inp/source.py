@@ -12,14 +12,9 @@ from netsolve.elements import KINDS
 from netsolve.errors import Fault, InputError, suggestion
 from netsolve.fields import UNKNOWN, Number, bad_value
 from netsolve.io.draft import Draft
-from netsolve.io.inp.dialect import EpanetScale, number
-from netsolve.io.inp.sections import Locator, Section, Sections
+from netsolve.io.inp.dialect import EpanetScale, number, quoted
+from netsolve.io.inp.sections import CURVE_IDS, Locator, Section, Sections
 from netsolve.units import Scale
-
-CURVE_IDS = "curve_ids"
-"""Among the kept lines: "kind id field curve", for each use of a curve."""
-DESCRIPTIONS = "descriptions"
-"""Among the kept lines: "SECTION id ;text", for each comment above a pattern or curve."""
 
 
 class Source:
@@ -63,7 +58,7 @@ class Source:
         with np.errstate(over="ignore"):
             values *= size
         cells = values.tolist()
-        for i in np.flatnonzero(~field.fits(values)):
+        for i in np.flatnonzero(~field.fits(values)).tolist():
             cells[i] = UNKNOWN
             try:
                 number(column[i])
@@ -82,8 +77,9 @@ class Source:
         return points
 
     def keep(self, heading: str, *lines: str) -> None:
-        if lines:
-            self.draft.network._kept.setdefault(heading, []).extend(lines)
+        for line in lines:
+            tidy = line if '"' in line else " ".join(line.split())
+            self.draft.network._kept.setdefault(heading, []).append(tidy)
 
 
 def floats(column: Collection[str]) -> np.ndarray:
@@ -110,7 +106,3 @@ def look_up(name: str, known: Mapping[str, Any], noun: str) -> Any:
     if name not in known:
         raise InputError(f'"{name}" is not a {noun}.{suggestion(name, known)}')
     return known[name]
-
-
-def quoted(word: str) -> str:
-    return word if word.split() == [word] else f'"{word}"'

@@ -1,0 +1,91 @@
+"""An .inp file in the course of being written."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
+
+from netsolve.io.inp.dialect import quoted, unused
+from netsolve.io.inp.sections import CARRIED, COMPUTED, CURVE_IDS, DESCRIPTIONS, words
+from netsolve.units import figures
+
+_COLUMNS = {
+    "JUNCTIONS": "ID Elevation Demand Pattern",
+    "RESERVOIRS": "ID Head Pattern",
+    "TANKS": "ID Elevation InitLevel MinLevel MaxLevel Diameter MinVol VolCurve Overflow",
+    "PIPES": "ID Node1 Node2 Length Diameter Roughness MinorLoss Status",
+    "PUMPS": "ID Node1 Node2 Parameters",
+    "VALVES": "ID Node1 Node2 Diameter Type Setting MinorLoss Curve",
+    "DEMANDS": "Junction Demand Pattern",
+    "EMITTERS": "Junction Coefficient",
+    "LEAKAGE": "Pipe Area Expansion",
+    "COORDINATES": "Node X Y",
+    "VERTICES": "Link X Y",
+}
+
+Points = list[tuple[str, str]]
+
+
+class Page:
+    """`kept` holds the lines of an earlier .inp file that netsolve does not compute."""
+
+    def __init__(self, kept: Mapping[str, Sequence[str]]) -> None:
+        self._kept = {h: lines for h, lines in kept.items() if h not in (CURVE_IDS, DESCRIPTIONS)}
+        self._rows: dict[str, list[tuple[list[str], str]]] = defaultdict(list)
+        uses = filter(None, map(words, kept.get(CURVE_IDS, ())))
+        self._curve_ids = {tuple(use[:-1]): use[-1] for use in uses}
+        idle = filter(None, map(words, kept.get("CURVES", ())))
+        self._curves: dict[str, Points] = {row[0]: [] for row in idle}
+        parts = (line.partition(";") for line in kept.get(DESCRIPTIONS, ()))
+        self._descriptions = {tuple(words(subject)): text for subject, _, text in parts}
+
+    def add(self, heading: str, *cells: str | float | None, comment: str = "") -> None:
+        """Add a row. A cell that is None is left out."""
+        row = [quoted(c) if isinstance(c, str) else figures(c) for c in cells if c is not None]
+        self._rows[heading].append((row, " ".join(comment.splitlines())))
+
+    def describe(self, heading: str, name: str) -> None:
+        """Add the comment that stood above a pattern or a curve."""
+        if text := self._descriptions.pop((heading, name), ""):
+            self.add(heading, comment=text)
+
+    def curve(self, use: tuple[str, str, str], points: Sequence[Sequence[float]]) -> str:
+        """Add the curve for a (kind, id, field), under the id it was read with if possible."""
+        written = [(figures(x), figures(y)) for x, y in points]
+        name = self._curve_ids.get(use, "").replace(" ", "_") or f"curve-{len(self._curves) + 1}"
+        if self._curves.get(name) != written:
+            name = unused(name, self._curves)
+            self._curves[name] = written
+            self.describe("CURVES", name)
+            for point in written:
+                self.add("CURVES", name, *point)
+        return name
+
+    def text(self, title: str) -> str:
+        lines = [line.strip() for line in title.splitlines() if line.strip()]
+        # EPANET would take these marks for a heading and a comment.
+        blocks = [["[TITLE]", *(f"- {line}" if line[0] in "[;" else line for line in lines)]]
+        for heading in dict.fromkeys((*COMPUTED, *CARRIED, *self._kept)):
+            if body := [*self._aligned(heading), *self._carried(heading)]:
+                blocks.append([f"[{heading}]", *body])
+        return "\n\n".join("\n".join(block) for block in (*blocks, ["[END]"])) + "\n"
+
+    def _aligned(self, heading: str) -> Iterator[str]:
+        rows = self._rows.get(heading, [])
+        if rows and heading in _COLUMNS:
+            rows = [(f";{_COLUMNS[heading]}".split(), ""), *rows]
+        columns = zip_longest(*(row for row, _ in rows), fillvalue="")
+        is_prose = heading in ("CONTROLS", "RULES", "OPTIONS", "TIMES", "ENERGY")
+        widths = [0 if is_prose else max(map(len, column)) + 1 for column in columns]
+        for row, comment in rows:
+            line = " ".join(map(str.ljust, row, widths)).rstrip()
+            # EPANET reads past the end of a line by the length of its quoted words.
+            padding = " " * sum(len(word) for word in row if word[0] == '"')
+            yield f"{line} ;{padding}{comment}".lstrip() if comment or padding else line
+
+    def _carried(self, heading: str) -> Iterator[str]:
+        for line in self._kept.get(heading, ()):
+            if text := self._descriptions.pop((heading, *words(line)[:1]), ""):
+                yield f";{text}"
+            yield line

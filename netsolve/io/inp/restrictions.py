@@ -1,0 +1,164 @@
+"""What EPANET would refuse to open, or would compute in another way than netsolve."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+from netsolve.controls import Control
+from netsolve.fluid import water
+from netsolve.io.inp import dialect
+from netsolve.io.inp.dialect import EpanetScale
+from netsolve.io.inp.translation import Translation
+from netsolve.physics.curves import fit_pump_curve
+from netsolve.rules import Action
+
+_LONGEST_ID = 31
+_LONGEST_REMARK = 800
+"""In bytes, which keeps the whole line within EPANET's 1,023."""
+_GRAVITY_TOLERANCE = 0.005
+"""Gravity differs by this much from place to place on Earth."""
+
+
+def check_restrictions(translation: Translation, scale: EpanetScale) -> None:
+    _check_words(translation)
+    _check_layout(translation)
+    _check_pumps(translation, scale)
+    _check_operation(translation)
+    _check_options(translation, scale)
+    _check_physics(translation)
+
+
+def _check_words(translation: Translation) -> None:
+    contents, network = translation.contents, translation.contents.network
+    ids = [(kind, name) for kind, rows in contents.kinds.items() for name in rows]
+    ids += [("pattern", str(name)) for name in network.patterns]
+    ids += [("rule", rule.id) for rule in network.rules]
+    for kind, name in ids:
+        if len(name.encode(errors="replace")) > _LONGEST_ID:
+            translation.refuse(kind, name, f"an id may have at most {_LONGEST_ID} bytes")
+        elif re.search(r'^\[|[;"]|[^\S ]|[\0-\x1f]', name) or not name.strip():
+            translation.refuse(kind, name, 'an id cannot start with [, or hold ; or " or a tab')
+        elif " " in name and kind == "pattern":
+            translation.refuse(kind, name, "a pattern's id cannot hold a space")
+    for kind, rows in contents.kinds.items():
+        for name, row in rows.items():
+            if re.search('[;"]', row.get("tag", "")):
+                translation.refuse(kind, name, 'a tag cannot hold ; or "')
+            remarks = [row.get(key, "") for key in ("tag", "note", "category")]
+            remarks += [demand.get("category", "") for demand in row.get("demands", ())]
+            if any(len(remark.encode(errors="replace")) > _LONGEST_REMARK for remark in remarks):
+                translation.refuse(kind, name, f"a remark may have at most {_LONGEST_REMARK} bytes")
+
+
+def _check_layout(translation: Translation) -> None:
+    contents, refuse = translation.contents, translation.refuse
+    if not contents.of("reservoir") and not contents.of("tank"):
+        refuse(
+            "the network", "", "EPANET needs a reservoir or a tank. Make one junction a reservoir"
+        )
+    joined = {node for ends in contents.ends.values() for node in ends}
+    for name in contents.of("junction"):
+        if name not in joined:
+            refuse("junction", name, "EPANET needs a link at every junction")
+
+    valves = [
+        (name, row["type"], *contents.ends[name]) for name, row in contents.of("valve").items()
+    ]
+    valves = [valve for valve in valves if valve[1] in ("prv", "psv", "fcv")]
+    held = Counter(end if t == "prv" else start for _, t, start, end in valves if t != "fcv")
+    starts = {start for _, t, start, _ in valves if t != "psv"}
+    ends = {end for _, t, _, end in valves if t != "prv"}
+    for name, valve_type, start, end in valves:
+        node, neighbours = (end, starts) if valve_type == "prv" else (start, ends)
+        if {start, end} - contents.of("junction").keys():
+            place = "at a tank or reservoir"
+        elif valve_type != "fcv" and (held[node] > 1 or node in neighbours):
+            place = "to hold a node of another control valve"
+        else:
+            continue
+        refuse("valve", name, f"EPANET allows no {valve_type} {place}. Put a short pipe between")
+
+
+def _check_pumps(translation: Translation, scale: EpanetScale) -> None:
+    global_price = translation.contents.network.options.energy_price
+    for name, row in translation.contents.of("pump").items():
+        curve = row.get("curve", ())
+        is_fitted = len(curve) == 3 and curve[0][0] == 0
+        if any(a[1] <= b[1] for a, b in pairwise(curve)):
+            translation.refuse("pump", name, "EPANET needs a head that falls at every point")
+        elif is_fitted and not fit_pump_curve(curve):
+            translation.refuse("pump", name, "EPANET cannot fit its three points. Add a fourth")
+        price = row.get("energy_price")
+        if price is not None and (price < 0 or (price == 0 and global_price != 0)):
+            translation.refuse("pump", name, "EPANET needs an energy_price above 0")
+        if "power" in row and scale.units.power == "kW":
+            change = "EPANET 2.3.5 gives 1.34 times the power stated in an SI file; 2.2 is right"
+            translation.caution("pump", name, change)
+
+
+def _check_operation(translation: Translation) -> None:
+    contents, network = translation.contents, translation.contents.network
+    actions = [
+        (rule.id, action) for rule in network.rules for action in (*rule.then, *rule.otherwise)
+    ]
+    commands: list[Control | Action] = [*network.controls, *(action for _, action in actions)]
+    adjusted = {command.link for command in commands if command.setting is not None}
+    for command in commands:
+        if contents.links[command.link].get("check_valve"):
+            translation.refuse("pipe", command.link, "EPANET cannot control a check valve")
+    for number, control in enumerate(network.controls, 1):
+        if control.status == "active" and control.link in adjusted:
+            translation.refuse("control", str(number), "EPANET needs a setting in place of active")
+        if control.node in contents.of("reservoir"):
+            translation.caution("control", str(number), "EPANET ignores a reservoir's level")
+    for name, action in actions:
+        if (action.setting or 0) < 0:
+            translation.refuse("rule", name, "EPANET's rules give no setting below 0")
+        if action.status == "active":
+            translation.caution("rule", name, "EPANET ignores status = active. Give a setting")
+
+
+def _check_options(translation: Translation, scale: EpanetScale) -> None:
+    network, refuse = translation.contents.network, translation.refuse
+    options = network.options
+    for key in network.require:
+        refuse("require", key, "EPANET does not design. Put in the values that were found")
+    if network.hardy_cross:
+        translation.caution("hardy_cross", "", "its loops and first guess are left out")
+    if options.demand_multiplier == 0:
+        refuse("options", "", "EPANET needs a demand_multiplier above 0")
+    for key in ("minimum_pressure", "energy_price"):
+        if getattr(options, key) < 0:
+            refuse("options", "", f"EPANET needs its {key} to be 0 or more")
+    least = dialect.LEAST_PRESSURE_RANGE * scale.size("pressure")
+    required = options.required_pressure
+    if required is not None and required - options.minimum_pressure < least * (1 - 1e-9):
+        gap = f"{dialect.LEAST_PRESSURE_RANGE} {scale.units.pressure}"
+        refuse("options", "", f"EPANET needs required_pressure {gap} above minimum_pressure")
+    if "atmospheric_pressure" in options.changed():
+        translation.caution("options", "", "atmospheric_pressure is left out")
+    if abs(network.fluid.vapour_pressure - water().vapour_pressure) > 1:
+        translation.caution("fluid", "", "its vapour_pressure is left out")
+
+
+def _check_physics(translation: Translation) -> None:
+    links, options = translation.contents.links.values(), translation.contents.network.options
+    by_darcy = translation.friction_law == "roughness"
+    if by_darcy and options.friction != "swamee-jain":
+        change = (
+            "EPANET finds friction by Swamee-Jain, which is usually within 1% of Colebrook and at "
+            'most about 3% off. Set friction = "swamee-jain" to get its answer in netsolve'
+        )
+        translation.caution("options", "", change)
+    by_gravity = ("k", "leak_area", "leak_expansion")
+    error = abs(options.gravity / dialect.GRAVITY - 1)
+    if error > 1e-9 and (
+        by_darcy or any(row.get("type") == "tcv" or any(map(row.get, by_gravity)) for row in links)
+    ):
+        fixed = f"EPANET's gravity is always 32.2 ft/s², {error:.2%} from this network's"
+        if error > _GRAVITY_TOLERANCE:
+            translation.refuse("options", "", f'{fixed}. Set gravity = "32.2 ft/s2"')
+        else:
+            translation.caution("options", "", f"{fixed}, which changes losses by as much")

@@ -1,0 +1,208 @@
+"""Recasting a network in the terms that EPANET has, and naming all that cannot be."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from netsolve.elements import KINDS
+from netsolve.errors import Fault, listing
+from netsolve.fields import is_unknown
+from netsolve.io.contents import Contents
+from netsolve.io.inp.dialect import FRICTION_LAWS
+from netsolve.physics import losses
+
+_NODE = ("x", "y", "tag", "note")
+_LINK = ("status", "vertices", "tag", "note")
+_WRITABLE = {
+    "junction": ("elevation", "demand", "pattern", "category", "demands", "emitter", *_NODE),
+    "reservoir": ("head", "pressure", "elevation", "pattern", *_NODE),
+    "tank": (
+        "elevation", "level", "min_level", "max_level", "diameter", "volume_curve", "min_volume",
+        "overflow", *_NODE,
+    ),
+    "pipe": (
+        "length", "diameter", "roughness", "material", "hazen_williams", "manning", "k",
+        "fittings", "check_valve", "leak_area", "leak_expansion", *_LINK,
+    ),
+    "fitting": ("diameter", "k", "type", *_LINK),
+    "pump": (
+        "curve", "power", "speed", "pattern", "efficiency", "efficiency_curve", "energy_price",
+        "price_pattern", *_LINK,
+    ),
+    "valve": ("type", "diameter", "setting", "k", "curve", *_LINK),
+}  # fmt: skip
+_BY_A_LAW = "Give roughness, hazen_williams or manning"
+_MENDS = {
+    "outlet": "Use a reservoir, and add 1 to the k of its pipe",
+    "turbine": "A pbv valve takes a fixed head, and a gpv follows a curve",
+    "darcy": _BY_A_LAW,
+    "fanning": _BY_A_LAW,
+    "resistance": _BY_A_LAW,
+    "exponent": _BY_A_LAW,
+    "head": "Give a curve",
+    "flow": "Give a curve, and an fcv valve after it",
+    "draw_off": "Give it as demands at the two ends",
+}
+_SMOOTHEST = 1e-12
+"""In metres. EPANET refuses a roughness of 0."""
+_NOMINAL_TANK = 10.0
+"""In metres: a diameter, or a height above the level, where one solve needs none."""
+
+
+class Translation:
+    """The rows of `contents` are changed in place, to the kinds and fields of an .inp file."""
+
+    def __init__(self, contents: Contents) -> None:
+        self.contents = contents
+        self.friction_law = "hazen_williams"
+        self._refusals: dict[tuple[str, str], list[str]] = defaultdict(list)
+        self._cautions: dict[tuple[str, str], list[str]] = defaultdict(list)
+        self._screen()
+        if not self._refusals:
+            self._resolve("pipe", "roughness", "k")
+            self._resolve("fitting", "k")
+            self._pipes()
+            self._fittings()
+            self._pumps()
+            self._reservoirs()
+            self._tanks()
+
+    def refuse(self, kind: str, name: str, cause: str) -> None:
+        self._refusals[kind, cause].append(name)
+
+    def caution(self, kind: str, name: str, change: str) -> None:
+        self._cautions[kind, change].append(name)
+
+    def faults(self) -> Iterator[Fault]:
+        for (kind, cause), names in self._refusals.items():
+            message = f"{_named(kind, names)} cannot be written as .inp: {cause}"
+            yield Fault(message, (kind, names[0]))
+
+    def cautions(self) -> Iterator[str]:
+        for (kind, change), names in self._cautions.items():
+            yield f"{_named(kind, names)}: {change}"
+
+    def _screen(self) -> None:
+        for kind, rows in self.contents.kinds.items():
+            defaults = {"kind": kind} | {f.name: f.default for f in KINDS[kind].fields}
+            for name, row in rows.items():
+                if kind not in _WRITABLE:
+                    self.refuse(kind, name, _mended(f"EPANET has no {_noun(kind)}s", kind))
+                    continue
+                for key, value in row.items():
+                    if is_unknown(value):
+                        self.refuse(kind, name, f'its {key} is "?". Put in a value')
+                    elif key not in _WRITABLE[kind] and value != defaults[key]:
+                        self.refuse(kind, name, _mended(f"EPANET's {kind}s have no {key}", key))
+
+    def _resolve(self, kind: str, *keys: str) -> None:
+        """Put numbers in the place of named materials and fittings."""
+        if kind not in self.contents.tables:
+            return
+        table = self.contents.tables[kind]
+        table = table.replaced(**KINDS[kind].derive(table))
+        for key in keys:
+            for row, value in zip(self.contents.of(kind).values(), table[key].tolist()):
+                row.update({} if math.isnan(value) else {key: value})
+        if table.has("k_backward"):
+            for i in np.flatnonzero(np.abs(table["k_backward"] - table["k"]) > 1e-12):
+                self.refuse(kind, table.ids[i], "its loss depends on the direction of flow. Give k")
+
+    def _pipes(self) -> None:
+        pipes = self.contents.of("pipe")
+        laws = {
+            name: next((law for law in FRICTION_LAWS.values() if law in row), "")
+            for name, row in pipes.items()
+        }
+        law = self.friction_law = next(iter(Counter(laws.values()).most_common()), ("",))[0]
+        exact = self.contents.network.options.manning_constants == "exact"
+        for name, row in pipes.items():
+            if laws[name] != law or not law:
+                cause = f"all pipes must have the same friction law, and most have {law}"
+                self.refuse("pipe", name, f"{cause}, not {laws[name]}")
+            elif law == "roughness":
+                row[law] = max(row[law], _SMOOTHEST)
+            elif law == "manning" and exact:
+                row[law] *= _manning_allowance(row["diameter"])
+                self.caution("pipe", name, "n is raised 0.3% to offset EPANET's rounded constants")
+            if row.get("check_valve") and row.get("status") == "closed":
+                self.refuse("pipe", name, "EPANET cannot close a pipe that has a check valve")
+        self.friction_law = law or "hazen_williams"
+
+    def _fittings(self) -> None:
+        """A throttle valve that is fixed open loses its k."""
+        for name, row in self.contents.kinds.pop("fitting", {}).items():
+            row.update(kind="valve", type="tcv", setting=row["k"], status=row.get("status", "open"))
+            self.contents.kinds.setdefault("valve", {})[name] = row
+
+    def _pumps(self) -> None:
+        for name, row in self.contents.of("pump").items():
+            if "efficiency" in row:
+                row["efficiency_curve"] = [(0.0, row.pop("efficiency"))]
+                if row.get("speed", 1) != 1 or "pattern" in row:
+                    self.caution("pump", name, "EPANET will vary the fixed efficiency with speed")
+
+    def _reservoirs(self) -> None:
+        """Only a tank of no diameter has an elevation apart from its head."""
+        for name, row in self.contents.of("reservoir").items():
+            if "pressure" in row:
+                lift = row["pressure"] / self.contents.scale.weight
+                row["head"] = row.setdefault("elevation", 0.0) + lift
+            depth = row["head"] - row.get("elevation", row["head"])
+            if depth < 0 or (depth > 0 and "pattern" in row):
+                cause = "EPANET has no elevation above the head, or with a pattern. Give only head"
+                self.refuse("reservoir", name, cause)
+            elif depth > 0:
+                row["level"] = depth
+
+    def _tanks(self) -> None:
+        for name, row in self.contents.of("tank").items():
+            lacking = _complete_tank(row)
+            if lacking and self.contents.network.times.duration > 0:
+                self.refuse("tank", name, f"EPANET needs {lacking} to run it through time")
+            elif lacking:
+                self.caution("tank", name, f"EPANET needs {lacking}, so a nominal size is written")
+            levels = [level for level, _ in row.get("volume_curve", ())]
+            if (
+                levels
+                and not levels[0] <= row.get("min_level", 0) <= row["max_level"] <= levels[-1]
+            ):
+                self.refuse("tank", name, "its volume_curve must span min_level to max_level")
+
+
+def _complete_tank(row: dict[str, Any]) -> str:
+    """Fill in the sizes that EPANET insists on, and name those that had to be made up."""
+    lacking = [key for key in ("diameter", "max_level") if key not in row]
+    top = row["level"] + _NOMINAL_TANK
+    if curve := row.get("volume_curve"):
+        (low, least), (top, most) = curve[0], curve[-1]
+        # Unused beside a curve, but 0 would make the tank a reservoir.
+        row.setdefault("diameter", math.sqrt((most - least) / (top - low) * 4 / math.pi))
+        lacking = [key for key in lacking if key != "diameter"]
+    row.setdefault("diameter", _NOMINAL_TANK)
+    row.setdefault("max_level", max(top, row["level"]))
+    return " and ".join(lacking)
+
+
+def _manning_allowance(diameter: float) -> float:
+    one, bore = np.ones(1), np.array([diameter])
+    exact = losses.manning_resistance(one, bore, one, one)
+    return math.sqrt((exact / losses.epanet_manning_resistance(one, bore, one, one))[0])
+
+
+def _mended(cause: str, culprit: str) -> str:
+    return f"{cause}. {_MENDS[culprit]}" if culprit in _MENDS else cause
+
+
+def _noun(kind: str) -> str:
+    return kind.replace("_", " ")
+
+
+def _named(kind: str, names: list[str]) -> str:
+    names = list(dict.fromkeys(filter(None, names)))
+    return f"{_noun(kind)}{'s' * (len(names) > 1)} {listing(names)}".rstrip()

@@ -1,0 +1,160 @@
+"""A network as an .inp file."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Sequence
+
+from netsolve.elements import KINDS, LINK_KINDS
+from netsolve.fields import Row, write_row
+from netsolve.io.contents import Contents
+from netsolve.io.inp import dialect
+from netsolve.io.inp.dialect import EpanetScale
+from netsolve.io.inp.page import Page
+from netsolve.io.inp.restrictions import check_restrictions
+from netsolve.io.inp.sections import words
+from netsolve.io.inp.translation import Translation
+from netsolve.io.inp.write_operation import write_operation, write_settings
+from netsolve.units import Scale
+
+_BY_NODE = ("QUALITY", "SOURCES", "MIXING")
+
+
+def inp_text(contents: Contents) -> str:
+    """The text, with a UserWarning for each small change; or an InputError naming each obstacle."""
+    flow, pressure = _choose_units(contents.scale)
+    own = contents.scale
+    scale = EpanetScale(dialect.units_of(flow, pressure), own.weight, own.emitter_exponent)
+    translation = Translation(contents)
+    check_restrictions(translation, scale)
+    if faults := list(translation.faults()):
+        raise contents.network._placed(faults)
+
+    page = Page(_still_true(translation))
+    _Elements(contents, page, scale, translation.friction_law).write()
+    page.add("OPTIONS", "UNITS", flow)
+    if pressure:
+        page.add("OPTIONS", "PRESSURE", pressure)
+    write_settings(page, contents, scale, translation.friction_law)
+    write_operation(page, contents, scale)
+    for caution in translation.cautions():
+        warnings.warn(caution, UserWarning, stacklevel=3)
+    return page.text(str(contents.network.title))
+
+
+def _choose_units(scale: Scale) -> tuple[str, str | None]:
+    """The network's own units if EPANET has them; else the nearest that every version reads."""
+    for flow in dialect.FLOWS:
+        for pressure in (None, *dialect.PRESSURES):
+            if dialect.units_of(flow, pressure) == scale.units:
+                return flow, pressure
+    for flow in dialect.FLOWS:
+        size = Scale(dialect.units_of(flow)).size("flow")
+        if flow != "CMS" and math.isclose(size, scale.size("flow")):
+            return flow, None
+    return "GPM" if scale.units.length == "ft" else "LPS", None
+
+
+def _still_true(translation: Translation) -> dict[str, Sequence[str]]:
+    """The kept lines, less the water quality of nodes that have since been removed."""
+    nodes = translation.contents.nodes
+    kept: dict[str, Sequence[str]] = dict(translation.contents.network._kept)
+    for heading in kept.keys() & _BY_NODE:
+        rows = {line: words(line.partition(";")[0]) for line in kept[heading]}
+        is_range = {line for line, row in rows.items() if heading == "QUALITY" and len(row) > 2}
+        gone = {line for line, row in rows.items() if row and row[0] not in nodes} - is_range
+        for line in sorted(gone):
+            translation.caution("node", rows[line][0], f"gone, so left out of [{heading}]")
+        kept[heading] = [line for line in kept[heading] if line not in gone]
+    return kept
+
+
+class _Elements:
+    """Each method takes an element's id, its fields in the file's units, and those in SI."""
+
+    def __init__(self, contents: Contents, page: Page, scale: EpanetScale, law: str) -> None:
+        self.contents, self.page, self.scale, self.law = contents, page, scale, law
+
+    def write(self) -> None:
+        writers = {
+            "junction": self._junction, "reservoir": self._reservoir, "tank": self._tank,
+            "pipe": self._pipe, "pump": self._pump, "valve": self._valve,
+        }  # fmt: skip
+        for kind, write in writers.items():
+            for name, si in self.contents.of(kind).items():
+                row = write_row(KINDS[kind].fields, si, self.scale)
+                write(name, row, si)
+                self._map(name, row, "LINK" if kind in LINK_KINDS else "NODE")
+
+    def _map(self, name: str, row: Row, noun: str) -> None:
+        if "x" in row or "y" in row:
+            self.page.add("COORDINATES", name, row.get("x", 0), row.get("y", 0))
+        for point in row.get("vertices", ()):
+            self.page.add("VERTICES", name, *point)
+        if tag := " ".join(row.get("tag", "").split()):
+            self.page.add("TAGS", noun, name, tag)
+
+    def _declare(self, heading: str, name: str, row: Row, *cells: str | float | None) -> None:
+        ends = self.contents.ends[name] if heading in ("PIPES", "PUMPS", "VALVES") else ()
+        self.page.add(heading, name, *ends, *cells, comment=row.get("note", ""))
+
+    def _junction(self, name: str, row: Row, si: Row) -> None:
+        listed = row.get("demands") or "category" in row
+        own = () if listed else (row.get("demand", 0), row.get("pattern"))
+        self._declare("JUNCTIONS", name, row, row.get("elevation", 0), *own)
+        for demand in (row, *row.get("demands", ())) if listed else ():
+            cells = (name, demand.get("demand", 0), demand.get("pattern"))
+            self.page.add("DEMANDS", *cells, comment=demand.get("category", ""))
+        if "emitter" in row:
+            self.page.add("EMITTERS", name, si["emitter"] / self.scale.emitter)
+
+    def _reservoir(self, name: str, row: Row, si: Row) -> None:
+        if "level" in si:
+            level = si["level"] / self.scale.size("length")
+            self._declare("TANKS", name, row, row["elevation"], level, 0, level, 0)
+        else:
+            self._declare("RESERVOIRS", name, row, row["head"], row.get("pattern"))
+
+    def _tank(self, name: str, row: Row, si: Row) -> None:
+        keys = ("elevation", "level", "min_level", "max_level", "diameter", "min_volume")
+        curve = self._curve("tank", name, row, "volume_curve")
+        last = (curve or "*", "YES") if row.get("overflow") else (curve,)
+        self._declare("TANKS", name, row, *(row.get(key, 0) for key in keys), *last)
+
+    def _pipe(self, name: str, row: Row, si: Row) -> None:
+        state = "CV" if row.get("check_valve") else row.get("status", "open").title()
+        sizes = (row["length"], row["diameter"], row[self.law], row.get("k", 0))
+        self._declare("PIPES", name, row, *sizes, state)
+        leak = [si.get(key, 0) / self.scale.leak for key in ("leak_area", "leak_expansion")]
+        if any(leak):
+            self.page.add("LEAKAGE", name, *leak)
+
+    def _pump(self, name: str, row: Row, si: Row) -> None:
+        rating = {key.upper(): row.get(key) for key in ("power", "speed", "pattern")}
+        rating = {"HEAD": self._curve("pump", name, row, "curve"), **rating}
+        pairs = (pair for pair in rating.items() if pair[1] is not None)
+        self._declare("PUMPS", name, row, *(cell for pair in pairs for cell in pair))
+        if row.get("status") == "closed":
+            self.page.add("STATUS", name, "Closed")
+        percentages = [(flow, 100 * share) for flow, share in row.get("efficiency_curve", ())]
+        energy = {
+            "EFFIC": self.page.curve(("pump", name, "efficiency_curve"), percentages)
+            if percentages
+            else None,
+            "PRICE": row.get("energy_price"),
+            "PATTERN": row.get("price_pattern"),
+        }
+        for word, value in energy.items():
+            if value:
+                self.page.add("ENERGY", "PUMP", name, word, value)
+
+    def _valve(self, name: str, row: Row, si: Row) -> None:
+        curve, k = self._curve("valve", name, row, "curve"), row.get("k", 0)
+        rest = (curve, k) if row["type"] == "gpv" else (row.get("setting", 0), k, curve)
+        self._declare("VALVES", name, row, row["diameter"], row["type"].upper(), *rest)
+        if row.get("status", "active") != "active":
+            self.page.add("STATUS", name, row["status"].title())
+
+    def _curve(self, kind: str, name: str, row: Row, key: str) -> str | None:
+        return self.page.curve((kind, name, key), row[key]) if key in row else None

@@ -1,0 +1,54 @@
+"""The fields of an element as the columns of one table give them."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from netsolve.errors import InputError
+from netsolve.fields import Choice, Field, Flag, Number, Points, Records, Row, Text
+from netsolve.io.cells import Cell, Sheet, as_text
+from netsolve.io.tables.stated import HeadingError, StatedScale
+from netsolve.io.toml.syntax import parse
+from netsolve.units import Scale
+
+
+def listed(text: str) -> Any:
+    """A cell that holds a list or a table, written as in TOML."""
+    try:
+        return parse(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        example = '[[0, 50], [10, 40]] or ["a", "b"]'
+        raise InputError(f'must be a list such as {example}, not "{text:.60}"') from None
+
+
+@dataclass(frozen=True)
+class Column(Field):
+    """A field as one column gives it: in that column's units and that sheet's way with numbers."""
+
+    field: Field
+    sheet: Sheet
+    scale: StatedScale
+    blame_heading: Callable[[HeadingError], None]
+
+    def read(self, value: Any, scale: Scale, row: Row) -> Any:
+        try:
+            return self._read(value, self.scale, row)
+        except HeadingError as error:
+            self.blame_heading(error)
+            return self._read(value, Scale(), row)
+
+    def _read(self, cell: Cell, scale: Scale, row: Row) -> Any:
+        field, text = self.field, as_text(cell)
+        if isinstance(field, Number):
+            return field.read(self.sheet.plain(cell), scale, row)
+        if isinstance(field, Text | Choice | Flag):
+            return field.read(text, scale, row)
+        if isinstance(field, Points | Records) or text[0] in "[{":
+            return field.read(listed(text), scale, row)
+        with suppress(InputError):
+            return field.read(text, scale, row)
+        return field.read([part.strip() for part in text.replace(";", ",").split(",")], scale, row)

@@ -1,0 +1,122 @@
+"""What the names of sheets and the headings of columns mean."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from netsolve.elements import KINDS, NODE_KINDS
+
+SETTINGS_SHEETS = ("settings", "units", "fluid", "options", "times", "require")
+OTHER_SHEETS = ("nodes", "links", "patterns", "controls", "rules", "epanet", *SETTINGS_SHEETS)
+SHEETS = (*(kind.section for kind in KINDS.values()), *OTHER_SHEETS)
+NODE_KEYS = frozenset(field.name for kind in NODE_KINDS.values() for field in kind.fields) | {
+    "kind"
+}
+
+_SYNONYMS = {
+    "id": "name label no number ref",
+    "from": "start node1 fromnode startnode upstream upstreamnode source fromid",
+    "to": "end node2 tonode endnode downstream downstreamnode target toid",
+    "length": "l len",
+    "diameter": "d dia diam bore innerdiameter insidediameter internaldiameter",
+    "roughness": "e ε epsilon ks absoluteroughness",
+    "hazen_williams": "c hw chw hwc cfactor cvalue hazenwilliamsc roughnessc roughnesshw",
+    "manning": "n manningn manningsn roughnessn",
+    "darcy": "darcyf darcyfactor darcyfrictionfactor",
+    "fanning": "fanningf fanningfactor fanningfrictionfactor",
+    "k": "minorloss minorlossk losscoefficient minorlosscoefficient minorlosses",
+    "check_valve": "cv",
+    "resistance": "r",
+    "elevation": "z elev groundlevel groundelevation",
+    "demand": "basedemand consumption",
+    "head": "totalhead fixedhead hgl",
+    "level": "initlevel initiallevel",
+    "min_level": "minimumlevel",
+    "max_level": "maximumlevel",
+    "min_volume": "minvol minimumvolume",
+    "pattern": "demandpattern headpattern speedpattern",
+    "emitter": "emittercoefficient",
+    "x": "xcoord xcoordinate easting",
+    "y": "ycoord ycoordinate northing",
+    "note": "notes comment comments description remark remarks",
+    "when": "if",
+    "otherwise": "else",
+}
+_MEANINGS = {word: key for key, words in _SYNONYMS.items() for word in words.split()}
+_ENDS = {
+    "from": "from",
+    "start": "from",
+    "upstream": "from",
+    "to": "to",
+    "end": "to",
+    "downstream": "to",
+}
+_NOUNS = ("node", "link", *KINDS)
+_BRACKETED = re.compile(r"([^(\[]*+)[(\[](.*)[)\]]", re.DOTALL)
+_LONGEST_HEADING = 200
+
+
+@dataclass(frozen=True)
+class Heading:
+    """In a table of links, a column with an `end` ("from" or "to") is about the node there."""
+
+    key: str
+    units: tuple[str, ...] = ()
+    end: str | None = None
+
+    def __str__(self) -> str:
+        name = " ".join(filter(None, [self.end, *self.key.split("_")])).capitalize()
+        name = {"Id": "ID", "Hazen williams": "Hazen-Williams"}.get(name, name)
+        return f"{name} ({', '.join(self.units)})" if self.units else name
+
+
+def squeezed(text: str) -> str:
+    """A name without its letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", text.lower())
+
+
+def sheet_meaning(name: str) -> str | None:
+    """The section that a sheet or file of this name holds, if any."""
+    word = squeezed(name)
+    return next((sheet for sheet in SHEETS if squeezed(sheet) in (word, f"{word}s")), None)
+
+
+def units_in(text: str) -> tuple[str, ...]:
+    parts = (part.strip() for part in re.split("[,;]", text.strip("()[] ")))
+    return tuple(part for part in parts if part not in ("", "-", "–"))
+
+
+def read_heading(text: str, keys: Collection[str]) -> Heading | None:
+    """The column that `text` names, among `keys` and, if those have "from", the end nodes' keys."""
+    own = {squeezed(key): key for key in keys}
+    for name, unit in _readings(text[:_LONGEST_HEADING]):
+        word = squeezed(name) or {"#": "id"}.get(name, "")
+        if key := _key(word, own):
+            return Heading(key, units_in(unit))
+        for start, end in _ENDS.items() if "from" in keys else ():
+            rest = word.removeprefix(start) if word.startswith(start) else ""
+            if (key := _key(rest, {squeezed(key): key for key in NODE_KEYS})) is not None:
+                return Heading(key, units_in(unit), end)
+    return None
+
+
+def _readings(text: str) -> Iterator[tuple[str, str]]:
+    """The ways to part a heading into name and unit: "Length (m)", "length_m", "Length, m"."""
+    bracketed = _BRACKETED.fullmatch(text)
+    if not bracketed or squeezed(text).startswith("roughness"):
+        yield text, ""
+    if bracketed:
+        yield bracketed[1], bracketed[2]
+    elif parted := re.fullmatch(r"(.+?)(?:\sin\s|[\s_,/])\s*+([^\s_]{1,5})", text):
+        yield parted[1], parted[2]
+
+
+def _key(word: str, own: dict[str, str]) -> str | None:
+    bare = next((word.removeprefix(n) or "id" for n in _NOUNS if word.startswith(n)), word)
+    for spelling in (word, bare):
+        key = own.get(spelling) or _MEANINGS.get(spelling)
+        if key in own.values():
+            return key
+    return None

@@ -1,0 +1,187 @@
+"""The sheets other than nodes and links, brought into the shape of the TOML file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from itertools import zip_longest
+from typing import Any
+
+from netsolve.controls import control_fields
+from netsolve.errors import Fault, InputError
+from netsolve.fields import Number
+from netsolve.fluid import FLUID_FIELDS
+from netsolve.io.cells import Cell, Sheet, as_text
+from netsolve.io.document import SETTINGS, Document
+from netsolve.io.draft import Draft
+from netsolve.io.tables.columns import listed
+from netsolve.io.tables.headings import squeezed
+from netsolve.io.tables.layout import Layout
+from netsolve.io.tables.places import Locator
+from netsolve.io.tables.stated import is_bare
+from netsolve.settings import Options, Times
+
+CONTROL_KEYS = tuple(field.name for field in control_fields({}, {}))
+RULE_KEYS = ("id", "when", "then", "otherwise", "priority", "enabled")
+
+_FIELDS = {"fluid": FLUID_FIELDS, "options": Options.fields, "times": Times.fields}
+_SECTION_OF = {field.name: section for section, fields in _FIELDS.items() for field in fields}
+_NUMERIC = {"priority"} | {
+    field.name
+    for fields in (*_FIELDS.values(), control_fields({}, {}))
+    for field in fields
+    if isinstance(field, Number)
+}
+
+
+class OperationReader:
+    def __init__(self, draft: Draft, places: Locator) -> None:
+        self.draft, self.places = draft, places
+        self.document: Document = {}
+
+    def read(self, meaning: str, sheet: Sheet) -> None:
+        readers = {
+            "patterns": self._patterns, "controls": self._controls, "rules": self._rules,
+            "epanet": self._kept,
+        }  # fmt: skip
+        if meaning in readers:
+            readers[meaning](sheet)
+            return
+        headers = (i for i, row in enumerate(sheet.rows) if _word(row, 1) in ("value", "unit"))
+        prefix = "" if meaning == "settings" else f"{meaning}."
+        for i in range(next(headers, -1) + 1, len(sheet.rows)):
+            self._setting(sheet, i, prefix + as_text(sheet.rows[i][0]))
+
+    def read_marked_rows(self, layout: Layout) -> None:
+        """Above the header of a table, a row such as "# options.gravity, 9.81 m/s2"."""
+        for i, row in enumerate(layout.sheet.rows[: layout.header]):
+            mark, name = as_text(row[0])[:1], as_text(row[0])[1:].strip()
+            start = _keyword(name.partition(".")[0])
+            if mark == "#" and (start in SETTINGS or start in _SECTION_OF):
+                self._setting(layout.sheet, i, name)
+
+    def _setting(self, sheet: Sheet, i: int, name: str) -> None:
+        """A row of name, value, and perhaps unit."""
+        value, unit = [*sheet.rows[i][1:3], None, None][:2]
+        if value is None:
+            return
+        with self.draft.trying(place=sheet.place(i, 1)):
+            *tables, key = path = _setting_path(name)
+            self.places.add((path[0], "".join(path[1:2])), partial(_cell_place, sheet, i, 1))
+            table = self.document
+            for part in tables:
+                table = table.setdefault(part, {})
+            if not isinstance(table, dict) or key in table:
+                raise InputError(f'the setting "{name}" is given twice')
+            if tables == ["hardy_cross", "loops"]:
+                table[key] = listed(as_text(value))
+            elif key in _NUMERIC or path[0] in ("require", "hardy_cross"):
+                table[key] = _with_unit(sheet.plain(value), as_text(unit))
+            else:
+                table[key] = as_text(value)
+
+    def _patterns(self, sheet: Sheet) -> None:
+        """A column for each pattern beside one headed Period, or a row for each under ID."""
+        words = ("period", "step", "id", "name", "pattern")
+        header = next((i for i, row in enumerate(sheet.rows) if _word(row, 0) in words), None)
+        if header is None:
+            message = 'patterns need a header: "Period" and then their ids, or "ID" for one a row'
+            self.draft.blame(Fault(message), place=sheet.place(0))
+            return
+        rows = sheet.rows[header:]
+        if _word(rows[0], 0) in ("period", "step"):
+            columns = enumerate(zip_longest(*(row[: len(rows[0])] for row in rows)))
+            lines = [(header, j, list(cells)) for j, cells in columns if j and cells[0] is not None]
+            for i in (
+                i for i, row in enumerate(rows) if sheet.delimiter and any(row[len(rows[0]) :])
+            ):
+                self.draft.blame(
+                    Fault("the row is longer than the header"), place=sheet.place(header + i)
+                )
+        else:
+            lines = [(i, 0, list(row)) for i, row in enumerate(rows[1:], header + 1)]
+        patterns = self.document.setdefault("patterns", {})
+        for i, j, (first, *cells) in lines:
+            name = as_text(first)
+            self.places.add(("pattern", name), partial(_cell_place, sheet, i, j))
+            while cells and cells[-1] is None:
+                cells.pop()
+            with self.draft.trying(("pattern", name), sheet.place(i, j)):
+                if name in patterns:
+                    raise InputError("duplicate id")
+                patterns[name] = [1.0]  # so that what uses it is not blamed as well
+                patterns[name] = ["" if cell is None else sheet.plain(cell) for cell in cells]
+
+    def _controls(self, sheet: Sheet) -> None:
+        controls = self.document.setdefault("controls", [])
+        for place, given in self._records(sheet, CONTROL_KEYS, "link"):
+            controls.append(given)
+            self.places.add(("control", str(len(controls))), place)
+
+    def _rules(self, sheet: Sheet) -> None:
+        rules = self.document.setdefault("rules", {})
+        for place, given in self._records(sheet, RULE_KEYS, "when"):
+            name = given.pop("id", str(len(rules) + 1))
+            if name in rules:
+                self.draft.blame(Fault(f'rule "{name}": duplicate id'), place=place("id"))
+            rules.setdefault(name, given)
+            self.places.add(("rule", name), place)
+
+    def _kept(self, sheet: Sheet) -> None:
+        kept = self.document.setdefault("epanet", {})
+        for _, given in self._records(sheet, ("section", "line"), "section"):
+            kept.setdefault(given.get("section", ""), []).append(given.get("line", ""))
+
+    def _records(self, sheet: Sheet, keys: tuple[str, ...], needed: str) -> Iterable[Any]:
+        """Each row's place, and its cells as text, with the heading's unit after a bare number."""
+        layout = Layout(sheet, keys, (needed,))
+        if layout.header is None:
+            message = f"the table needs a header with the columns {', '.join(keys)}"
+            self.draft.blame(Fault(message), place=sheet.place(0))
+            return
+        layout.check(self.draft)
+        units = {heading.key: " ".join(heading.units) for heading in layout.headings.values()}
+        for i, cells in layout.records(self.draft):
+            given = {}
+            for (_, key), cell in cells.items():
+                given[key] = as_text(cell)
+                with self.draft.trying(place=layout.locate(i, None, key)):
+                    if key in _NUMERIC:
+                        given[key] = _with_unit(sheet.plain(cell), units[key])
+            yield partial(layout.locate, i, None), given
+
+
+def _setting_path(name: str) -> list[str]:
+    """The keys that lead to a setting in the document. Ids in them keep their spelling."""
+    first, dot, rest = name.partition(".")
+    section = _keyword(first)
+    if not dot:
+        return (
+            [section]
+            if section in ("title", "format", "units")
+            else [_SECTION_OF.get(section, "options"), section]
+        )
+    if section == "require":
+        return [section, rest]
+    if section == "hardy_cross" and "." in rest:
+        return [section, *rest.split(".", 1)]
+    if section not in ("units", *_FIELDS):
+        raise InputError(f'"{name:.60}" is not a setting, such as options.gravity or units.flow')
+    return [section, _keyword(rest)]
+
+
+def _keyword(name: str) -> str:
+    return "_".join(name.lower().split())
+
+
+def _word(row: list[Cell], column: int) -> str:
+    return squeezed(as_text(row[column])) if column < len(row) else ""
+
+
+def _with_unit(cell: Cell, unit: str) -> str:
+    text = as_text(cell)
+    return f"{text} {unit}" if unit and is_bare(text) else text
+
+
+def _cell_place(sheet: Sheet, row: int, column: int, key: str | None) -> str:
+    return sheet.place(row, column)

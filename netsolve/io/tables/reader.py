@@ -1,0 +1,84 @@
+"""Sheets as a network."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+
+from netsolve.elements import KINDS, LINK_KINDS, NODE_KINDS
+from netsolve.errors import Fault, closest
+from netsolve.io.cells import Sheet
+from netsolve.io.document import read_operation, read_preamble
+from netsolve.io.draft import Draft
+from netsolve.io.tables.headings import SHEETS, sheet_meaning, squeezed
+from netsolve.io.tables.layout import Layout
+from netsolve.io.tables.places import Locator
+from netsolve.io.tables.read_elements import ElementReader, are_links, layout_of
+from netsolve.io.tables.read_operation import OperationReader
+from netsolve.io.tables.stated import StatedScale
+from netsolve.network import Network
+from netsolve.units import SYSTEMS, Units
+
+_KINDS_IN: dict[str, Collection[str]] = {kind.section: {kind.name} for kind in KINDS.values()}
+_KINDS_IN |= {"nodes": NODE_KINDS.keys(), "links": LINK_KINDS.keys()}
+_PROSE = ("readme", "notes", "help", "instructions", "about")
+_PIPE_HEADER = "ID, From, To, Length (m), Diameter (mm), Roughness (mm)"
+
+Tables = list[tuple[Layout, Collection[str]]]
+
+
+def read_tables(path: Path, sheets: list[Sheet]) -> Network:
+    places = Locator(path)
+    draft = Draft(places)
+    operation, tables = OperationReader(draft, places), Tables()
+    meanings = _meanings(draft, [sheet for sheet in sheets if sheet.rows])
+    for meaning, sheet in meanings:
+        if meaning not in _KINDS_IN:
+            operation.read(meaning, sheet)
+        elif (layout := layout_of(sheet, _KINDS_IN[meaning])).header is not None:
+            operation.read_marked_rows(layout)
+            tables.append((layout, _KINDS_IN[meaning]))
+        else:
+            needed = "From and To" if are_links(_KINDS_IN[meaning]) else "an ID column"
+            draft.blame(Fault(f"the table needs a header with {needed}"), place=sheet.place(0))
+            raise draft.error()
+    if not any(are_links(kinds) for _, kinds in tables):
+        draft.blame(Fault(f"there is no table of pipes, with a header such as: {_PIPE_HEADER}"))
+        raise draft.error()
+
+    document = operation.document
+    units = document.get("units", {})
+    stated = frozenset(vars(Units()) if isinstance(units, str) else units)
+    read_preamble(draft, document, lambda scale: StatedScale.of(scale, stated))
+    elements = ElementReader(draft, places, stated)
+    for layout, kinds in tables:
+        elements.read(layout, kinds)
+    elements.add_implied_nodes(all_of_them=not any("junction" in kinds for _, kinds in tables))
+    network = draft.network
+    read_operation(draft, document, StatedScale.of(network._scale, stated))
+    system = SYSTEMS["us" if elements.units.get("length", "").lower() in ("ft", "feet") else "si"]
+    chosen = {key: unit for key, unit in vars(network.units).items() if key in stated}
+    network.units = replace(system, **elements.units | chosen)
+    return draft.finish()
+
+
+def _meanings(draft: Draft, sheets: list[Sheet]) -> list[tuple[str, Sheet]]:
+    """What each sheet holds. If none is named for links, one with From and To holds the pipes."""
+    meanings = [sheet_meaning(sheet.name) for sheet in sheets]
+    if len(sheets) == 1 and meanings != ["pipes"]:
+        return [("links", sheets[0])]
+    if not any(meaning in ("pipes", "links") for meaning in meanings):
+        unnamed = (i for i, meaning in enumerate(meanings) if not meaning)
+        fitting = [i for i in unnamed if layout_of(sheets[i], LINK_KINDS).header is not None]
+        if len(fitting) == 1 and not closest(sheets[fitting[0]].name, SHEETS, 0.8):
+            meanings[fitting[0]] = "links"
+    for meaning, sheet in zip(meanings, sheets):
+        if meaning or squeezed(sheet.name) in _PROSE:
+            continue
+        if meant := closest(sheet.name, SHEETS, 0.8):
+            message = f'unknown table "{sheet.name}". Did you mean "{meant}"?'
+            draft.blame(Fault(message), place=sheet.origin)
+        else:
+            draft.note(f"{sheet.origin} was not used: its name is not that of a kind of element.")
+    return [(meaning, sheet) for meaning, sheet in zip(meanings, sheets) if meaning]

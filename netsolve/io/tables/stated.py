@@ -1,0 +1,76 @@
+"""Units in a table, which come from a cell, a heading or the settings, and are never guessed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from netsolve.errors import InputError
+from netsolve.units import SYSTEMS, Scale, to_si, unit_size
+
+SI = "SI"
+"""In a heading: SI base units for whatever the column holds."""
+PLAIN = ("number", "percentage")
+
+
+class HeadingError(InputError):
+    """A fault of a whole column, and not of the cell that showed it."""
+
+
+@dataclass(frozen=True)
+class StatedScale(Scale):
+    stated: frozenset[str] = frozenset()
+    """The dimensions to which the settings give a unit."""
+    heading: tuple[str, ...] = ()
+    """The units in the heading of the column being read."""
+
+    @classmethod
+    def of(cls, scale: Scale, stated: frozenset[str], heading: tuple[str, ...] = ()) -> StatedScale:
+        return cls(scale.units, scale.weight, scale.emitter_exponent, stated, heading)
+
+    def size(self, dimension: str) -> float:
+        if dimension in PLAIN:
+            return unit_size("%", dimension) if "%" in self.heading else 1.0
+        if self.heading in ((SI,), ("s2/m5",), ("s²/m⁵",)):
+            return 1.0
+        if self.heading:
+            unit = fitting_unit(self.heading, dimension)
+            try:
+                return unit_size(unit or self.heading[0], dimension, self.weight)
+            except InputError as error:
+                raise HeadingError(*error.faults) from None
+        if ("length" if dimension in ("area", "volume", "velocity") else dimension) in self.stated:
+            return super().size(dimension)
+        example = Scale(SYSTEMS["si"]).unit(dimension)
+        raise HeadingError(f"has no unit, and none is guessed. State one, such as ({example})")
+
+    def read(self, value: object, dimension: str) -> float:
+        if isinstance(value, str) and not is_bare(value):
+            return to_si(value, dimension, weight=self.weight)
+        return super().read(value, dimension)
+
+
+def is_bare(text: str) -> bool:
+    """Whether this is a number with no unit."""
+    try:
+        float(text.replace("−", "-"))
+    except ValueError:
+        return False
+    return True
+
+
+@lru_cache(maxsize=256)
+def fitting_unit(units: tuple[str, ...], dimension: str) -> str | None:
+    """The one of `units` that measures a dimension. A height is a pressure's last resort."""
+    fitting = [unit for unit in units if _measures(unit, dimension)]
+    if dimension == "pressure":
+        fitting.sort(key=lambda unit: _measures(unit, "length"))
+    return fitting[0] if fitting else None
+
+
+def _measures(unit: str, dimension: str) -> bool:
+    try:
+        unit_size(unit, dimension)
+    except InputError:
+        return False
+    return True

@@ -1,0 +1,189 @@
+"""A network as sheets, in which every number has its unit in its heading or its cell."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+from netsolve.elements import KINDS, LINK_KINDS
+from netsolve.errors import listing
+from netsolve.fields import Field, Number, Points, Row, dimension_of, is_unknown
+from netsolve.io.contents import Contents, with_unit
+from netsolve.io.delimited import SUFFIXES
+from netsolve.io.document import SETTINGS, Document
+from netsolve.io.sheets import write_sheets
+from netsolve.io.tables.headings import Heading, sheet_meaning
+from netsolve.io.tables.read_operation import CONTROL_KEYS, RULE_KEYS
+from netsolve.io.tables.stated import PLAIN, SI, StatedScale
+from netsolve.io.text import refusal
+from netsolve.io.toml.syntax import inline
+from netsolve.units import Scale, Units
+
+Rows = list[list[Any]]
+
+_IMPLIED_BY_CELLS = ("junction", "reservoir", "tank")
+
+
+def write_tables(contents: Contents, path: Path) -> None:
+    if path.suffix.lower() in SUFFIXES and not path.is_dir():
+        write_sheets(path, {"pipes": _pipe_table(contents, path)})
+        return
+    sheets = network_sheets(contents)
+    stale = _stale_tables(path, sheets) if path.is_dir() else []
+    write_sheets(path, sheets)
+    for file in stale:
+        file.unlink()
+
+
+def _stale_tables(folder: Path, sheets: Mapping[str, Rows]) -> list[Path]:
+    """The tables of an earlier network in a folder, which would be read as part of the new one."""
+    files = (file for file in folder.iterdir() if file.suffix.lower() in SUFFIXES)
+    meant = (file for file in files if sheet_meaning(file.name.partition(".")[0]))
+    stale = sorted(file for file in meant if file.name not in {f"{name}.csv" for name in sheets})
+    own = {*(kind.section for kind in KINDS.values()), "patterns", "controls", "rules", "epanet"}
+    if others := [file.name for file in stale if file.name.removesuffix(".csv") not in own]:
+        cause = f"{listing(others)} would be read as part of the network. Name another folder"
+        raise refusal(folder, cause)
+    return stale
+
+
+def network_sheets(contents: Contents, blanks: bool = False) -> dict[str, Rows]:
+    """With `blanks`, every kind has a sheet and every field a column, to be filled in."""
+    sheets = {}
+    for name, kind in KINDS.items():
+        rows = contents.of(name)
+        if not rows and not blanks:
+            continue
+        columns = [["ID", *rows]]
+        if name in LINK_KINDS:
+            columns += _end_columns(contents, rows)
+        fields = [f for f in kind.fields if blanks or any(f.name in row for row in rows.values())]
+        columns += [_column(f, list(rows.values()), contents.scale) for f in fields]
+        sheets[kind.section] = _transposed(columns)
+    document = contents.preamble() | contents.operation()
+    document["units"] = asdict(contents.scale.units)
+    sheets["settings"] = [["Setting", "Value"], *_settings(document)]
+    patterns = document.get("patterns", {})
+    periods = ["Period", *range(1, max(map(len, patterns.values()), default=0) + 1)]
+    rules = [{"id": name, **rule} for name, rule in document.get("rules", {}).items()]
+    kept = [
+        [heading, line] for heading, lines in document.get("epanet", {}).items() for line in lines
+    ]
+    optional = {
+        "patterns": _transposed([periods, *([name, *values] for name, values in patterns.items())]),
+        "controls": _records(CONTROL_KEYS, document.get("controls", [])),
+        "rules": _records(RULE_KEYS, rules),
+    }
+    sheets |= {name: rows for name, rows in optional.items() if blanks or len(rows) > 1}
+    return sheets | ({"epanet": [["Section", "Line"], *kept]} if kept else {})
+
+
+def _pipe_table(contents: Contents, path: Path) -> Rows:
+    """One row for each pipe, which describes each of its nodes the first time it is named."""
+    document, pipes = contents.preamble() | contents.operation(), contents.of("pipe")
+    firsts: dict[str, tuple[str, int]] = {}
+    for name in pipes:
+        for end, node in enumerate(contents.ends[name]):
+            firsts.setdefault(node, (name, end))
+    extras = [
+        KINDS[kind].section for kind in contents.kinds if kind in LINK_KINDS.keys() - {"pipe"}
+    ]
+    extras += [section for section in document if section not in SETTINGS]
+    if extras or len(firsts) < len(contents.nodes):
+        what = ", ".join(extras) or "nodes that no pipe joins"
+        cause = f"a single CSV table holds pipes and their nodes, and the network also has {what}"
+        raise refusal(path, f"{cause}. Name an .xlsx workbook, or a folder (with no extension)")
+
+    columns = [["ID", *pipes], *_end_columns(contents, pipes)]
+    used = [f for f in KINDS["pipe"].fields if any(f.name in row for row in pipes.values())]
+    columns += [_column(f, list(pipes.values()), contents.scale) for f in used]
+    for end, word in enumerate(("from", "to")):
+        nodes = ((name, contents.ends[name][end]) for name in pipes)
+        rows = [contents.nodes[node] if firsts[node] == (name, end) else {} for name, node in nodes]
+        kinds = [
+            row.get("kind") if row.get("kind") not in _IMPLIED_BY_CELLS else None for row in rows
+        ]
+        columns += [[str(Heading("kind", end=word)), *kinds]] * any(kinds)
+        fields = {
+            f.name: f for row in rows if row for f in KINDS[row["kind"]].fields if f.name in row
+        }
+        columns += [_column(f, rows, contents.scale, word) for f in fields.values()]
+    settings = _settings({key: document[key] for key in document if key not in ("format", "units")})
+    return [*([f"# {name}", value] for name, value in settings), *_transposed(columns)]
+
+
+def _end_columns(contents: Contents, links: Iterable[str]) -> Rows:
+    return _transposed([["From", "To"], *(contents.ends[name] for name in links)])
+
+
+@dataclass(frozen=True)
+class _Asked(Scale):
+    """A scale that remembers the dimensions it is asked about."""
+
+    sizes: dict[str, float] = field(default_factory=dict)
+
+    def size(self, dimension: str) -> float:
+        if dimension not in self.sizes:
+            self.sizes[dimension] = Scale(self.units, self.weight).size(dimension)
+        return self.sizes[dimension]
+
+
+def _column(
+    declared: Field, rows: Sequence[Row], scale: Scale, end: str | None = None
+) -> list[Any]:
+    """A field's heading, then its cell in each row."""
+    asked = _Asked(scale.units, scale.weight, scale.emitter_exponent)
+    cells = [_cell(declared, row, asked) for row in rows]
+    if isinstance(declared, Number | Points) and not any(declared.name in row for row in rows):
+        declared.write(1.0 if isinstance(declared, Number) else [], asked, {})
+    sizes = {dimension: size for dimension, size in asked.sizes.items() if dimension not in PLAIN}
+    units = tuple(dict.fromkeys(map(scale.unit, sizes)))
+    if isinstance(declared, Number) and callable(declared.dimension):
+        units = ()
+    elif any(StatedScale.of(scale, frozenset(), units).size(d) != s for d, s in sizes.items()):
+        # Two units of length in one heading would not say which is for what.
+        base = Scale(Units(), scale.weight, scale.emitter_exponent)
+        units, cells = (SI,), [_cell(declared, row, base) for row in rows]
+    return [str(Heading(declared.name, units, end)), *cells]
+
+
+def _cell(declared: Field, row: Row, scale: Scale) -> Any:
+    value = row.get(declared.name)
+    if value is None or is_unknown(value):
+        return value
+    if isinstance(declared, Number) and callable(declared.dimension):
+        return with_unit(value, dimension_of(declared.dimension, row), scale)
+    written = declared.write(value, scale, row)
+    return inline(written) if isinstance(written, list | tuple | Mapping) else written
+
+
+def _settings(document: Document) -> Iterator[list[Any]]:
+    def flattened(name: str, value: Any) -> Iterator[list[Any]]:
+        if isinstance(value, Mapping):
+            for key, item in value.items():
+                yield from flattened(f"{name}.{key}", item)
+        else:
+            yield [name, inline(value) if isinstance(value, list) else value]
+
+    for section in SETTINGS:
+        yield from flattened(section, document.get(section, {}))
+
+
+def _records(keys: Sequence[str], records: Iterable[Row]) -> Rows:
+    rows = [[_joined(record.get(key)) for key in keys] for record in records]
+    return [[str(Heading(key)) for key in keys], *rows]
+
+
+def _joined(value: Any) -> Any:
+    """A rule's list of clauses as one sentence."""
+    if not isinstance(value, list):
+        return value
+    rest = (clause if clause.startswith("or ") else f"and {clause}" for clause in value[1:])
+    return " ".join([value[0], *rest])
+
+
+def _transposed(lines: Iterable[Sequence[Any]]) -> Rows:
+    return [list(line) for line in zip_longest(*lines)]
