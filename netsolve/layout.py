@@ -264,7 +264,8 @@ class _Part:
             level, upright = slope < tolerance, slope > np.pi / 2 - tolerance
             tidy = as_points(self.shared(points.real, upright), self.shared(points.imag, level))
             moved = np.abs(tidy - points).max()
-            if moved < 0.45 and not self.flaws(tidy) and (level | upright).all():
+            gridded = len(along) >= self.size and (level | upright).all()
+            if gridded and moved < 0.45 and not self.flaws(tidy):
                 return tidy
         return tidy if moved < 0.3 and not self.flaws(tidy) else points
 

@@ -1,0 +1,160 @@
+"""What a diagram's labels say, and which elements get one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from netsolve.arrays import Array
+from netsolve.errors import InputError, suggestion
+from netsolve.plot.colouring import Values
+from netsolve.plot.labels import AROUND, Label
+from netsolve.plot.lettering import figures, shortened
+from netsolve.plot.marks import apart
+from netsolve.plot.scene import Scene
+from netsolve.plot.shading import Shading
+from netsolve.plot.style import DEEP, MUTED, SMALL
+
+_STATIONS = np.repeat([0.5, 0.4, 0.6, 0.3, 0.7], 2)
+_MOST = 1500
+_SURE = 6
+"""So many of a large network's labels are drawn even if they must cross its pipes."""
+
+
+@dataclass(frozen=True)
+class Captions:
+    scene: Scene
+    values: Values
+    coloured: Values = field(default_factory=Values)
+    size: float = 1.0
+    """Of the symbols, against their natural size."""
+
+    def choose(self, labels: bool | Iterable[str] | None, most: int | None) -> Iterator[Label]:
+        """The labels asked for, most wanted first. By default all, or else the `most` notable."""
+        plan = self.scene.plan
+        if labels is False:
+            return
+        if labels is not None and labels is not True:
+            yield from self._named([labels] if isinstance(labels, str) else labels)
+            return
+        every = [*((self.node, i) for i in range(len(plan.nodes)))]
+        every += [(self.link, i) for i in np.argsort(-self.scene.weights, kind="stable").tolist()]
+        notable = [(self.node if is_node else self.link, i) for is_node, i in self._notable()]
+        if most is None:
+            yield from (label(i) for label, i in every)
+        else:
+            wanted = list(dict.fromkeys(notable + every))[:_MOST] if labels else notable[:most]
+            yield from (label(i, rank >= _SURE) for rank, (label, i) in enumerate(wanted))
+
+    def note(self) -> str:
+        """What the numbers in the labels are."""
+        shown = ((self.values.links, "in links"), (self.values.nodes, "at nodes"))
+        words = " and ".join(f"{s.caption.lower()} {where}" for s, where in shown if s and s.unit)
+        return f"Labels give {words}." if words else ""
+
+    def node(self, node: int, optional: bool = False) -> Label:
+        scene, mark = self.scene, self.scene.node_symbols.get(node)
+        gap = (0.8 * mark.symbol.radius if mark else 5) * self.size + 1.5
+        faded = {"colour": MUTED} if scene.cut_off_nodes[node] else {}
+        point = scene.plan.points[node]
+        return Label(
+            self.node_words(node),
+            point,
+            AROUND,
+            gap,
+            size=self.type_size,
+            optional=optional,
+            **faded,
+        )
+
+    def link(self, link: int, optional: bool = False) -> Label:
+        scene, mark = self.scene, self.scene.link_symbols.get(link)
+        anchors, headings = scene.plan.along(np.full(len(_STATIONS), link), _STATIONS)
+        above = 1j * headings * np.where((1j * headings[0] * (1 + 0.01j)).imag < 0, -1, 1)
+        gap = (mark.symbol.radius if mark else 4.5 + 3.5 * scene.weights[link]) * self.size + 1.5
+        colour = MUTED if scene.closed[link] or scene.cut_off_links[link] else DEEP
+        sides = above * np.resize([1, -1], len(above))
+        return Label(self.link_words(link), anchors, sides, gap, colour, self.type_size, optional)
+
+    def node_words(self, node: int) -> str:
+        value = "cut off" if self.scene.cut_off_nodes[node] else self._node_value(node)
+        return f"{shortened(self.scene.plan.nodes[node])}\n{value}".rstrip("\n")
+
+    def link_words(self, link: int) -> str:
+        value = "closed" if self.scene.closed[link] else self._link_value(link)
+        return f"{shortened(self.scene.plan.links[link])}\n{value}".rstrip("\n")
+
+    @property
+    def type_size(self) -> float:
+        return SMALL - 1 + 2 * (self.size - 0.5)
+
+    def _named(self, names: Iterable[str]) -> Iterator[Label]:
+        nodes, links = self.scene.plan.node_index, self.scene.plan.link_index
+        for name in map(str, names):
+            if name not in nodes and name not in links:
+                hint = suggestion(name, [*nodes, *links])
+                raise InputError(f'"{name}" is not a node or a link.{hint}')
+            yield from [self.node(nodes[name])] if name in nodes else []
+            yield from [self.link(links[name])] if name in links else []
+
+    def _notable(self) -> list[tuple[bool, int]]:
+        """Whether each is a node, and its number: sources, trouble and extremes, then the rest."""
+        scene, kinds = self.scene, self.scene.plan.node_kinds
+        supply = np.nan_to_num(np.abs(scene.of_nodes("demand")))
+        stores = sorted(scene.node_symbols, key=lambda i: (kinds[i] != "reservoir", -supply[i]))
+        devices = sorted(scene.link_symbols, key=lambda i: -scene.weights[i])
+        nodes, links = self.coloured.nodes, self.values.links
+        ranked = _ranked(nodes.values if nodes else np.empty(0))
+        heaviest = np.array(_ranked(links.values if links else scene.weights)[::-1], int)
+        low, high = scene.plan.corners
+        middles = scene.plan.along(heaviest)[0]
+        spaced = heaviest[apart(middles, abs(high - low) / 12 or 1.0, (low, high))].tolist()
+        groups = [
+            (True, [*stores[:3], *scene.warned[0][:1], *ranked[:1]]),
+            (False, [*scene.warned[1][:3], *spaced[:1]]),
+            (True, [*stores[3:10], *scene.warned[0][1:3]]),
+            (False, devices[:4]),
+            (False, spaced),
+        ]
+        return list(dict.fromkeys((is_node, i) for is_node, group in groups for i in group))
+
+    def _node_value(self, node: int) -> str:
+        shading = self.values.nodes
+        if shading and shading.caption == "Head" and np.isfinite(head := shading.values[node]):
+            return f"{head:z,.{self._head_decimals}f} {shading.unit}".replace("-", "−")
+        return _value(shading, node)
+
+    def _link_value(self, link: int) -> str:
+        if self.values.links or self.scene.solution:
+            return _value(self.values.links, link)
+        scale, bore = self.scene.scale, self._bores[link]
+        return (
+            ""
+            if np.isnan(bore)
+            else f"⌀ {figures(bore / scale.size('diameter'))} {scale.label('diameter')}"
+        )
+
+    @cached_property
+    def _bores(self) -> Array:
+        return self.scene.of_links("diameter")
+
+    @cached_property
+    def _head_decimals(self) -> int:
+        """Enough to tell the heads apart, however high their datum."""
+        assert self.values.nodes is not None
+        spread = np.ptp(self.values.nodes.known)
+        return 1 if spread > 50 else 2 if spread > 0.5 or spread < 1e-5 else 4
+
+
+def _value(shading: Shading | None, index: int) -> str:
+    if shading is None or np.isnan(value := shading.values[index]):
+        return ""
+    return f"{figures(value)} {shading.unit}".rstrip()
+
+
+def _ranked(values: Array) -> list[int]:
+    """The numbers of the values that are known, from least to greatest."""
+    return np.argsort(values, kind="stable")[: np.count_nonzero(~np.isnan(values))].tolist()
