@@ -5,14 +5,19 @@ from __future__ import annotations
 import copy
 import math
 from numbers import Integral, Real
+from typing import Any
 
-from netsolve.errors import InputError
+from netsolve.elements import LINK_KINDS
+from netsolve.errors import InputError, SolveError
+from netsolve.layout import positions
 from netsolve.network import Network
 from netsolve.solution import Solution
 from netsolve.solvers.case import Case
+from netsolve.solvers.loops.faces import Line
 from netsolve.solvers.run import HEAD_TOLERANCE, Outcome, Run
 from netsolve.solvers.schedule import Controls, Patterns
 from netsolve.solvers.steady import method_name, steady_state
+from netsolve.steps import Steps
 
 
 class Model:
@@ -30,6 +35,7 @@ class Model:
         case = Case.of(network)
         self._patterns, self._controls = Patterns(network, case), Controls(network, case)
         self._hand = copy.deepcopy(network.hardy_cross)
+        self._drawing: list[Line] | None = None
         self._uncontrolled = case = self._patterns.apply(case, 0)
         self._case, _ = self._controls.apply(case, self._controls.due(case, 0))
 
@@ -50,9 +56,15 @@ class Model:
         method = method_name(method)
         run = self._new_run(tolerance, max_iterations, steps)
         run.start = None if start is None else self._outcome_of(start)
-        return Solution(
-            self.network, method, steady_state(self._case, self._controls, method, run), run
-        )
+        try:
+            answer = steady_state(self._case, self._controls, method, run)
+        except InputError as error:  # the user's loops or first guess
+            raise self.network._placed(error.faults) from None
+        except SolveError as error:
+            if run.working:
+                error.steps = Steps(self._case.system, method, run)  # type: ignore[attr-defined]
+            raise
+        return Solution(self.network, method, answer, run)
 
     def __repr__(self) -> str:
         elements = self._case.elements
@@ -67,7 +79,24 @@ class Model:
             raise InputError(
                 f"max_iterations must be a whole number above 0, not {max_iterations!r}"
             )
-        return Run(tolerance, max_iterations, hand=self._hand, working=[] if steps else None)
+        working: list[Any] | None = [] if steps else None
+        return Run(tolerance, max_iterations, None, self._hand, self._lines, working)
+
+    def _lines(self) -> list[Line]:
+        """Each link's way across the network's picture."""
+        if self._drawing is None:
+            elements, place = self._case.elements, positions(self.network)
+            bends = [
+                b for k, t in elements.tables.items() if k in LINK_KINDS for b in t["vertices"]
+            ]
+            ends = [
+                [place.get(elements.nodes[n], (0.0, 0.0)) for n in nodes]
+                for nodes in (elements.start, elements.end)
+            ]
+            self._drawing = [
+                [a, *map(tuple, via or ()), b] for a, via, b in zip(ends[0], bends, ends[1])
+            ]
+        return self._drawing
 
     def _outcome_of(self, start: Solution) -> Outcome:
         if isinstance(start, Solution):

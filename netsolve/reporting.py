@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from netsolve.arrays import Array, Indices
 from netsolve.elements import KINDS
-from netsolve.elements.results import RESULT_DIMENSIONS
 from netsolve.elements.table import Column
+from netsolve.errors import Notice
 from netsolve.fields import Number, dimension_of
 from netsolve.network import as_units
+from netsolve.sheets import Sheet, counted, sheet
 from netsolve.solution import Solution
 from netsolve.units import Scale
 
@@ -22,67 +22,12 @@ NODE_COLUMNS = ("kind", "elevation", "demand", "head", "pressure")
 LINK_COLUMNS = ("kind", "from", "to", "flow", "velocity", "headloss", "status")
 _LOSS_COLUMNS = ("reynolds", "regime", "darcy", "friction_loss", "minor_loss", "equivalent_length")
 _END_COLUMNS = ("pressure_start", "pressure_end")
-_HEADINGS = {"headloss": "Head loss", "reynolds": "Re", "darcy": "Darcy f"}
 _NOTABLE = 5
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """A titled table. Numbers are already in the units that the headings name; None is blank."""
-
-    title: str
-    headings: list[str]
-    rows: list[list[Any]]
-
-    def text_rows(self) -> list[list[str]]:
-        """Every cell as text, with one number of decimals to a column."""
-        return [list(row) for row in zip(*map(_text_column, zip(*self.rows)))]
-
-    def numeric(self) -> list[bool]:
-        """Which columns hold numbers, and so line up on the right."""
-        columns = zip(*self.rows) if self.rows else ((),) * len(self.headings)
-        return [any(isinstance(cell, int | float) for cell in column) for column in columns]
-
-    def markdown(self) -> str:
-        rule = ["--:" if right else "---" for right in self.numeric()]
-        headings, *rows = (
-            [cell.replace("|", "\\|").replace("<", "\\<") for cell in row]
-            for row in (self.headings, *self.text_rows())
-        )
-        return "\n".join(f"| {' | '.join(row)} |" for row in (headings, rule, *rows))
 
 
 def in_units(scale: Scale, units: Any = None) -> Scale:
     """`scale`, or the same in other units such as "si" or "us"."""
     return scale if units is None else replace(scale, units=as_units(units))
-
-
-def heading(name: str, dimension: str | None, scale: Scale) -> str:
-    """'Flow (L/s)'."""
-    words = _HEADINGS.get(name) or name[:1].upper() + name[1:].replace("_", " ")
-    unit = scale.label(dimension) if dimension else ""
-    return f"{words} ({unit})" if unit else words
-
-
-def sheet(
-    title: str,
-    columns: Mapping[str, Any],
-    scale: Scale,
-    rows: Any = slice(None),
-    dimensions: Mapping[str, str] = RESULT_DIMENSIONS,
-) -> Sheet:
-    """The chosen rows of SI columns, in the user's units. Empty columns are left out."""
-    headings, cells = [], []
-    for name, column in columns.items():
-        numbers = isinstance(column, np.ndarray) and column.dtype.kind in "fi"
-        values = (column if numbers else np.array(column, object))[rows]
-        dimension = dimensions.get(name) if numbers else None
-        values = values / scale.size(dimension) if dimension else values
-        listed = [None if value != value else value for value in values.tolist()]
-        if not listed or any(value is not None for value in listed):
-            headings.append(heading(name, dimension, scale))
-            cells.append(listed)
-    return Sheet(title, headings, [list(row) for row in zip(*cells)])
 
 
 def node_sheet(
@@ -137,6 +82,12 @@ def loss_sheet(solution: Solution, scale: Scale) -> Sheet:
     return replace(table, title="Losses and static pressures")
 
 
+def warning_sheets(warnings: Sequence[Notice]) -> list[Sheet]:
+    """A table of the warnings, if there are any, to be saved with the results."""
+    rows: list[list[Any]] = [[warning.code, warning.message] for warning in warnings]
+    return [Sheet("Warnings", ["Code", "Warning"], rows)] if rows else []
+
+
 def summary(solution: Solution, scale: Scale) -> list[tuple[str, str]]:
     """The few facts to read first, as (label, text)."""
     results, show, residuals = solution._results, scale.show, solution.residuals
@@ -155,16 +106,6 @@ def summary(solution: Solution, scale: Scale) -> list[tuple[str, str]]:
     for name, value in solution.found.items():
         lines.append(("Found", f"{name} = {show(value, _found_dimension(solution, name))}"))
     return lines
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def clock(seconds: float) -> str:
-    """'27:30' or '27:30:15', counting hours from the start."""
-    minutes, second = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}" + (f":{second:02}" if second else "")
 
 
 def _found_dimension(solution: Solution, name: str) -> str:
@@ -200,17 +141,3 @@ def _counted(table: Sheet, total: int) -> Sheet:
     if len(table.rows) == total:
         return table
     return replace(table, title=f"{table.title}: {len(table.rows)} notable of {total:,}")
-
-
-def _text_column(cells: Sequence[Any]) -> list[str]:
-    """Five figures for the largest number, and more decimals where small ones need them."""
-    sizes = [abs(c) for c in cells if isinstance(c, float) and math.isfinite(c) and c]
-    largest = max(sizes, default=1.0)
-    if not 1e-5 <= largest < 1e9:
-        form = ".2e"
-    else:
-        smallest = min((size for size in sizes if size > 1e-5 * largest), default=largest)
-        decimals = 4 - math.floor(math.log10(largest))
-        decimals = max(decimals, min(1 - math.floor(math.log10(smallest)), decimals + 2), 0)
-        form = f"z.{decimals if sizes else 0}f"
-    return ["" if c is None else format(c, form) if isinstance(c, float) else str(c) for c in cells]

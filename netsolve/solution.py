@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
+import numpy as np
 
 from netsolve.elements.table import Column
 from netsolve.errors import InputError, Notice, suggestion
@@ -17,6 +18,7 @@ from netsolve.notices import find_notices
 from netsolve.results import Results
 from netsolve.solvers.run import Progress, Run
 from netsolve.solvers.steady import Answer
+from netsolve.steps import Steps
 from netsolve.units import Scale
 
 if TYPE_CHECKING:
@@ -140,6 +142,13 @@ class Solution:
         """Every result of each link, such as `reynolds`, `darcy` and `power`."""
         return _rows(self._answer.case.elements.links, self._results.link_columns)
 
+    @cached_property
+    def steps(self) -> Steps:
+        """The working of each iteration, for a solve with `steps=True`."""
+        if self._run.working is None:
+            raise InputError("the working was not kept: solve with steps=True")
+        return Steps(self._answer.case.system, self.method, self._run)
+
     def to_dict(self) -> dict[str, Any]:
         """What `netsolve solve --json` prints. A missing value is None, never NaN."""
         elements, results = self._answer.case.elements, self._results
@@ -200,6 +209,18 @@ class Solution:
 
     def _by_link(self, values: Column) -> ById:
         return ById(self._answer.case.elements.link_index, values, "link")
+
+
+def json_value(value: Any) -> Any:
+    """The value, or None for a number that strict JSON cannot hold."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def json_rows(values: Column) -> list[Any]:
+    """An array as nested lists, with None for what is not finite."""
+    if values.dtype == object or np.isfinite(values).all():
+        return list(values.tolist())
+    return list(np.where(np.isfinite(values), values, np.array(None)).tolist())
 
 
 def import_pandas() -> Any:

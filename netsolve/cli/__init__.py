@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from netsolve import __version__
-from netsolve.cli import files, solve
+from netsolve.cli import files, simulate, solve, studies
 from netsolve.cli.output import note, print_json, say
 from netsolve.errors import InputError, SolveError
 from netsolve.solution import FORMAT
@@ -25,6 +25,11 @@ app = typer.Typer(
 )
 for _command in (
     solve.solve,
+    solve.compare,
+    simulate.simulate,
+    studies.sweep,
+    studies.fire_flow,
+    studies.outages,
     files.check,
     files.convert,
     files.example,

@@ -11,6 +11,7 @@ import typer
 from netsolve.cli.output import note
 from netsolve.errors import InputError
 from netsolve.io import read
+from netsolve.io.results import vet
 from netsolve.network import Network, as_units
 
 
@@ -56,9 +57,20 @@ def load(
     network = read(file, encoding=encoding)
     for sentence in network._notes:
         note(f"note: {sentence}")
+    report_in(network, units)
+    return network
+
+
+def report_in(network: Network, units: UnitSystem | None) -> None:
     if units is not None:
         network.units = as_units(units.value)
-    return network
+
+
+def vet_outputs(results: Path | None, picture: Path | None) -> None:
+    """Refuse a name of the wrong type before the work is done, not after."""
+    vet(results)
+    if picture and picture.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{picture}: a picture goes to a .png, .svg or .pdf file")
 
 
 def protect(source: Path, *outputs: Path | None) -> None:

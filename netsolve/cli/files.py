@@ -14,7 +14,7 @@ from netsolve.cli.arguments import Encoding, File, Json, Strict, load, protect
 from netsolve.cli.output import finish, note, print_json, print_sheet, say
 from netsolve.errors import InputError
 from netsolve.examples import bundled, example_path
-from netsolve.reporting import Sheet, counted
+from netsolve.sheets import Sheet, counted
 from netsolve.solution import FORMAT
 from netsolve.validation import validate
 

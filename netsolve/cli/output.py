@@ -7,14 +7,16 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import typer
 from rich.cells import cell_len
 
 from netsolve.errors import Notice
-from netsolve.reporting import Sheet
+from netsolve.sheets import Sheet
 
+MOST_ROWS = 60
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -57,6 +59,22 @@ def print_sheet(sheet: Sheet) -> None:
     say(sheet.title, bold=True)
     rule = ["-" * width for width in widths]
     say("\n".join(map(line, [*headings, rule, *rows[len(headings) :]])))
+
+
+def print_some(sheet: Sheet, everything: bool, most: int = MOST_ROWS // 2) -> None:
+    """The first rows of a table, and how to see the rest."""
+    shown = sheet.rows if everything else sheet.rows[:most]
+    print_sheet(Sheet(sheet.title, sheet.headings, shown))
+    if len(shown) < len(sheet.rows):
+        say(f"... and {len(sheet.rows) - len(shown):,} more; --all shows them")
+
+
+def draw(picture: str, subject: Any, path: Path) -> None:
+    """Save one of `netsolve.plot`'s pictures. matplotlib is imported only now."""
+    from netsolve import plot
+
+    plot.save(getattr(plot, picture)(subject), path)
+    note(f"wrote {path}")
 
 
 def finish(warnings: Iterable[Notice], strict: bool = False) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from netsolve.arrays import Mask
+from netsolve.arrays import Indices, Mask
 from netsolve.errors import Fault, InputError, closest
 from netsolve.fields import (
     Choice,
@@ -79,6 +79,10 @@ class Table:
 
     def replaced(self, **columns: Column) -> Table:
         return Table(self.ids, self.fields, {**self.columns, **columns}, self.copies)
+
+    def taken(self, rows: Indices) -> Table:
+        columns = {name: column[rows] for name, column in self.columns.items()}
+        return Table([self.ids[row] for row in rows], self.fields, columns)
 
     def repeated(self, copies: int) -> Table:
         columns = {name: np.repeat(c, copies, axis=0) for name, c in self.columns.items()}

@@ -44,11 +44,11 @@ class Tank(NodeKind):
         return table["elevation"] + table["level"]
 
 
-def full(tanks: Table) -> Mask:
-    """The tanks that take no inflow."""
-    return (tanks["level"] >= tanks["max_level"] - LEVEL_TOLERANCE) & ~tanks["overflow"]
+def brimming(level: Array, tanks: Table) -> Mask:
+    """The tanks that are full at these levels."""
+    return level >= tanks["max_level"] - LEVEL_TOLERANCE
 
 
-def empty(tanks: Table) -> Mask:
-    """The tanks that give no outflow."""
-    return tanks["level"] <= tanks["min_level"] + LEVEL_TOLERANCE
+def drained(level: Array, tanks: Table) -> Mask:
+    """The tanks that are empty at these levels."""
+    return level <= tanks["min_level"] + LEVEL_TOLERANCE

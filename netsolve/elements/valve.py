@@ -36,6 +36,14 @@ def setting_dimension(row: Row) -> str:
     return _SETTINGS.get(_type(row), "number")
 
 
+def _curve_across(row: Row) -> str:
+    return "flow" if _type(row) == "gpv" else "number"
+
+
+def _curve_up(row: Row) -> str:
+    return "length" if _type(row) == "gpv" else "number"
+
+
 def pressure_breaker(flow: Array, resistance: Array, drop: Array) -> Loss:
     """A fixed drop from start to end, unless the open valve would lose more."""
     head, slope = power_law(flow, resistance, 2.0)
@@ -64,11 +72,7 @@ class Valve(LinkKind):
         Number("diameter", "diameter", required=True, above=0),
         Number("setting", setting_dimension),
         Number("k", default=0.0, least=0),
-        Points(
-            "curve",
-            lambda row: "flow" if _type(row) == "gpv" else "number",
-            lambda row: "length" if _type(row) == "gpv" else "number",
-        ),
+        Points("curve", _curve_across, _curve_up),
         Choice("status", ("open", "closed", "active"), default="active"),
         *LINK_FIELDS,
     )

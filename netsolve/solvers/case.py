@@ -22,6 +22,9 @@ from netsolve.solvers.graphs import components, first_of_each, marked
 from netsolve.solvers.system import Memo, System, Topology
 from netsolve.validation import Elements, validate
 
+OPERATIONS = ("status", "speed", "setting")
+"""The fields that controls and rules change."""
+
 Changes = Mapping[str, Mapping[str, Column]]
 """New columns, by kind and name."""
 
@@ -31,7 +34,7 @@ class Case:
     """Never changes: `varied` and `stacked` give new cases that share what they can.
 
     Beside their fields, node tables may have the columns `factor`, which multiplies a demand or
-    a head, and `extra`, a further demand.
+    a head; `extra`, a further demand; and `forced`, one that is drawn whatever the pressure.
     """
 
     elements: Elements
@@ -68,9 +71,22 @@ class Case:
         kept = {kind: b for kind, b in self._behaviours.items() if kind not in changes}
         return replace(self, tables=tables, _behaviours=kept)
 
+    def bare(self) -> Case:
+        """The same case without all that has been worked out from it, to be kept cheaply."""
+        return replace(self, _behaviours={})
+
     def operating(self, links: Mask) -> Case:
         """The same case, prepared for these links to be switched at no extra cost."""
         return replace(self, operated=self.operated | links, _shared=Memo())
+
+    def operated_otherwise(self, other: Case) -> Mask:
+        """The copies in which some link has another status, speed or setting in `other`."""
+        differ = np.zeros(self.copies, bool)
+        for kind, table in self.tables.items():
+            for key in filter(table.fields.__contains__, OPERATIONS):
+                ours, theirs = (np.nan_to_num(t[key]) for t in (table, other.tables[kind]))
+                differ |= (ours != theirs).reshape(-1, self.copies).any(axis=0)
+        return differ
 
     def stacked(self, copies: int) -> Case:
         """Many copies side by side, as separate systems of one network."""
@@ -142,6 +158,8 @@ class Case:
         demand = np.concatenate([self.demand, np.zeros(self.copies)])
         if any(drain.result == "served" for drain in self.drains):
             demand = np.minimum(demand, 0.0)
+        if "junction" in self.tables and self.tables["junction"].has("forced"):
+            demand[self.spans["junction"]] += self.tables["junction"]["forced"]
         if any(np.ndim(part.draw_off) for part in parts):
             demand += np.bincount(end, self.draw_off, len(demand))
         lower, upper = _gather(parts, "lower"), _gather(parts, "upper")
@@ -193,10 +211,9 @@ class Case:
         if "tank" not in self.tables:
             return
         tanks, first, (start, end) = self.tables["tank"], self.spans["tank"].start, self.ends
-        for at_limit, into, out_of in (
-            (tank.full(tanks), end, start),
-            (tank.empty(tanks), start, end),
-        ):
+        full = tank.brimming(tanks["level"], tanks) & ~tanks["overflow"]
+        empty = tank.drained(tanks["level"], tanks)
+        for at_limit, into, out_of in ((full, end, start), (empty, start, end)):
             if at_limit.any():
                 nodes = marked(len(self.demand), first + np.flatnonzero(at_limit))
                 forward, backward = np.flatnonzero(nodes[into]), np.flatnonzero(nodes[out_of])

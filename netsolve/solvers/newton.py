@@ -30,10 +30,9 @@ _NO_NODES: Indices = np.empty(0, np.intp)
 class NewtonStep(NamedTuple):
     """The whole network after one iteration, for showing the working."""
 
+    number: int
     flow: Array
     head: Array
-    fraction: float
-    """How much of the full step was taken."""
 
 
 def newton(system: System, run: Run) -> Outcome:
@@ -48,7 +47,7 @@ def newton(system: System, run: Run) -> Outcome:
             residual, tries = iterate.residual(), tries + 1
             run.record(residual)
             if run.working is not None:
-                run.working.append(NewtonStep(*iterate.expand()[:2], fraction))
+                run.working.append(NewtonStep(len(run.history), *iterate.expand()[:2]))
 
             if residual <= run.tolerance / 2 and iterate.settled(run):
                 if not (states.codes.size and states.review(iterate.reading())):

@@ -49,6 +49,8 @@ class Run:
     start: Outcome | None = None
     hand: Mapping[str, Any] = field(default_factory=dict)
     """The user's own `loops` and `initial` flows, for the loop methods."""
+    lines: Callable[[], Any] | None = None
+    """Gives each link's way across the picture, so that loops can be drawn as a person would."""
     working: list[Any] | None = None
     """If a list, the method appends its working for each iteration."""
     history: list[Progress] = field(default_factory=list)

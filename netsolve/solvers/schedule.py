@@ -59,6 +59,9 @@ class Patterns:
 
     def apply(self, case: Case, time: float) -> Case:
         """The case with its demands, reservoir heads and pump speeds at a time."""
+        return self.set_speeds(case.varied(self.at_nodes(time)), time)
+
+    def at_nodes(self, time: float) -> dict[str, dict[str, Column]]:
         factors = self.factors(time)
         changes: dict[str, dict[str, Column]] = {}
         if "junction" in self._of:
@@ -71,8 +74,12 @@ class Patterns:
             }
         if "reservoir" in self._of:
             changes["reservoir"] = {"factor": factors[self._of["reservoir"]]}
-        orders = Orders(case.varied(changes))
+        return changes
+
+    def set_speeds(self, case: Case, time: float) -> Case:
+        orders = Orders(case)
         if "pump" in self._of:
+            factors = self.factors(time)
             for row in np.flatnonzero(self._of["pump"]):
                 orders.give(case.spans["pump"].start + row, None, factors[self._of["pump"][row]])
         return orders.case

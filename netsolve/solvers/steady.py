@@ -11,11 +11,17 @@ from netsolve.errors import InputError, SolveError, listing, suggestion
 from netsolve.solvers import turbines
 from netsolve.solvers.case import Case
 from netsolve.solvers.check import Verdict, check, explain
+from netsolve.solvers.loops.methods import hardy_cross, hardy_cross_simultaneous, newton_loop
 from netsolve.solvers.newton import newton
 from netsolve.solvers.run import Method, Outcome, Run
 from netsolve.solvers.schedule import Controls, Trigger
 
-METHODS: dict[str, Method] = {"newton": newton}
+METHODS: dict[str, Method] = {
+    "newton": newton,
+    "hardy-cross": hardy_cross,
+    "hardy-cross-simultaneous": hardy_cross_simultaneous,
+    "newton-loop": newton_loop,
+}
 _CONTROL_ROUNDS = 20
 
 
@@ -56,7 +62,7 @@ def steady_state(
         outcome, verdict = _checked(tuned, method, run)
         if controls.by_pressure.size:
             after, acting = controls.apply(case, controls.pressed(case, outcome.head), spared)
-            if acting and _differ(case, after):
+            if acting and case.operated_otherwise(after).any():
                 case = after
                 acted += acting
                 continue
@@ -85,12 +91,3 @@ def _checked(case: Case, method: str, run: Run) -> tuple[Outcome, Verdict]:
 def _flows(case: Case, method: str, run: Run) -> Array:
     trial = Run(min(run.tolerance, 1e-9), run.max_iterations, hand=run.hand)
     return _checked(case, method, trial)[0].flow
-
-
-def _differ(before: Case, after: Case) -> bool:
-    return any(
-        not np.array_equal(table[key], after.tables[kind][key], equal_nan=True)
-        for kind, table in before.tables.items()
-        for key in ("status", "setting", "speed")
-        if key in table.fields
-    )

@@ -1,0 +1,148 @@
+"""The `simulate` command."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+import netsolve as ns
+from netsolve.cli import arguments as given
+from netsolve.cli.output import draw, finish, note, print_facts, print_json, print_some, progress
+from netsolve.elements.results import RESULT_DIMENSIONS
+from netsolve.io.results import write_results
+from netsolve.reporting import warning_sheets
+from netsolve.sheets import Sheet, clock, counted, heading, sheet
+from netsolve.studies.simulation import LINK_RESULTS, NODE_RESULTS, Simulation
+from netsolve.studies.timeline.accounts import JOULES_PER_KWH
+from netsolve.units import HOUR, Scale
+
+_FEW = 12
+
+
+def simulate(
+    file: given.File,
+    duration: Annotated[
+        str | None,
+        typer.Option(help='Instead of the file\'s own: "48 h", "7 d", "36:30", or seconds.'),
+    ] = None,
+    plot: given.Picture = None,
+    json: given.Json = False,
+    output: given.Results = None,
+    everything: given.Everything = False,
+    method: given.Method = "newton",
+    units: given.Units = None,
+    strict: given.Strict = False,
+    encoding: given.Encoding = None,
+) -> None:
+    """Run a network through time: tanks, patterns, controls and rules."""
+    given.vet_outputs(output, plot)
+    network, failure = given.load(file, encoding, units, output, plot), None
+    try:
+        with progress("Simulating") as advance:
+            simulation = ns.simulate(network, duration, method=method, progress=advance)
+    except ns.SolveError as error:
+        if error.simulation is None or not error.simulation.times.size:
+            raise
+        simulation, failure = error.simulation, error
+
+    scale = network._scale
+    if output and failure and output.exists():
+        note(f"{output} is left as it was, since the simulation did not finish")
+    elif output:
+        write_results(output, simulation.to_dict, lambda: _all_results(simulation, scale))
+        note(f"wrote {output}")
+    if plot and not (failure and plot.exists()):
+        draw("simulation", simulation, plot)
+    if json:
+        print_json(simulation.to_dict())
+    else:
+        print_facts(network.title, _facts(simulation, scale))
+        for table in _summaries(simulation, scale):
+            print_some(table, everything, _FEW)
+    finish(simulation.warnings, strict and not failure)
+    if failure:
+        note(f"no solution: {failure}", "red")
+        raise typer.Exit(1)
+
+
+def _facts(simulation: Simulation, scale: Scale) -> Iterator[tuple[str, str]]:
+    balance, show, end = simulation.balance, scale.show, simulation._clockwork.time
+    counts = (
+        counted(simulation.steps, "checked step"),
+        counted(len(simulation.times), "report time"),
+    )
+    yield "Simulated", f"{clock(end)} h in {counts[0]}; {counts[1]}"
+    if not end and simulation.converged:
+        yield "", "the network has no duration; give one with --duration"
+    for row in _lowest(simulation, scale).rows[:1]:
+        pressure = show(simulation.lowest_pressure[row[0]], "pressure")
+        yield "Lowest pressure", f"{pressure} at {row[0]}, at {row[2]}"
+    names = ("supplied", "delivered", "leaked", "spilt", "stored")
+    yield (
+        "Volumes",
+        ", ".join(f"{show(balance[n], 'volume')} {n}" for n in names if balance[n]) or "none",
+    )
+    yield "Balance error", show(round(balance["error"], 9), "volume")
+    yield "Not served", show(float(np.sum(np.asarray(simulation.unserved))), "volume")
+    if simulation.pumps:
+        energy = sum(pump["energy"] for pump in simulation.pumps.values()) / JOULES_PER_KWH
+        cost = f", costing {simulation.cost:,.2f}" if simulation.cost else ""
+        yield "Pump energy", f"{energy:,.1f} kWh{cost}"
+
+
+def _summaries(simulation: Simulation, scale: Scale) -> list[Sheet]:
+    levels = np.reshape(list(simulation.level.values()), (-1, len(simulation.times)))
+    tanks: dict[str, Any] = {"first_level": levels[:, 0], "lowest": levels.min(axis=1)}
+    tanks |= {"highest": levels.max(axis=1), "last_level": levels[:, -1]}
+    pumps = [
+        [
+            name,
+            p["running_time"] / HOUR,
+            p["peak_power"] / scale.size("power"),
+            p["energy"] / JOULES_PER_KWH,
+            p["cost"],
+        ]
+        for name, p in simulation.pumps.items()
+    ]
+    peak = heading("peak_power", "power", scale)
+    sheets = [
+        sheet(
+            "Tanks",
+            {"tank": list(simulation.level), **tanks},
+            scale,
+            dimensions=dict.fromkeys(tanks, "length"),
+        ),
+        Sheet("Pumps", ["Pump", "Running (h)", peak, "Energy (kWh)", "Cost"], pumps),
+        _lowest(simulation, scale),
+        Sheet("Events", ["Time", "Event"], [[clock(e.time), e.message] for e in simulation.events]),
+    ]
+    return [table for table in sheets if table.rows]
+
+
+def _lowest(simulation: Simulation, scale: Scale) -> Sheet:
+    junctions = len(simulation._elements.tables.get("junction", ()))
+    pressure = np.asarray(simulation.lowest_pressure)
+    columns = {
+        "junction": simulation.nodes,
+        "pressure": pressure,
+        "when": [clock(time) for time in simulation.lowest_pressure_time.values()],
+    }
+    order = np.argsort(pressure[:junctions], kind="stable")
+    return sheet("Lowest pressures", columns, scale, order[~np.isnan(pressure[order])])
+
+
+def _all_results(simulation: Simulation, scale: Scale) -> list[Sheet]:
+    """A row for each element at each report time, then the summaries."""
+    sheets, times = [], simulation.times
+    for what, ids, names in (
+        ("node", simulation.nodes, NODE_RESULTS),
+        ("link", simulation.links, LINK_RESULTS),
+    ):
+        columns: dict[str, Any] = {what: ids * len(times), "time": np.repeat(times, len(ids))}
+        columns |= {name: getattr(simulation, name).ravel() for name in names}
+        dimensions = {**RESULT_DIMENSIONS, "time": "time"}
+        sheets.append(sheet(f"{what.title()}s", columns, scale, dimensions=dimensions))
+    return [*sheets, *_summaries(simulation, scale), *warning_sheets(simulation.warnings)]

@@ -1,0 +1,222 @@
+"""The commands that solve one network many times: `sweep`, `fire-flow` and `outages`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+import netsolve as ns
+from netsolve.cli import arguments as given
+from netsolve.cli.output import draw, finish, note, print_facts, print_json, print_some, progress
+from netsolve.io.results import write_results
+from netsolve.sheets import Sheet, counted, sheet
+from netsolve.solution import json_rows
+from netsolve.studies.sweep import Sweep
+from netsolve.units import Scale
+
+Workers = Annotated[int | None, typer.Option(help="Use this many processes of this machine.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")
+]
+Nodes = Annotated[list[str] | None, typer.Option("--node", help="Only this node. May be repeated.")]
+Links = Annotated[list[str] | None, typer.Option("--link", help="Only this link. May be repeated.")]
+
+_DIMENSIONS = {
+    **dict.fromkeys(("pressure_lost", "lowest_pressure"), "pressure"),
+    **dict.fromkeys(("unserved", "fire_flow"), "flow"),
+}
+_CONNECT_SECONDS = 10
+
+
+def sweep(
+    file: given.File,
+    scenarios: Annotated[
+        Path,
+        typer.Argument(
+            help='A .csv or .xlsx with a row for each scenario, headed like "P1.diameter (mm)".'
+        ),
+    ],
+    nodes: Nodes = None,
+    links: Links = None,
+    json: given.Json = False,
+    output: given.Results = None,
+    everything: given.Everything = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    units: given.Units = None,
+    strict: given.Strict = False,
+    encoding: given.Encoding = None,
+) -> None:
+    """Solve a scenario for each row of a table. Ends with status 1 if none can be solved."""
+    from netsolve.io.scenarios import read_scenario_table
+
+    given.vet_outputs(output, None)
+    given.protect(scenarios, output)
+    network = given.load(file, encoding, None, output)
+    names, values = read_scenario_table(scenarios, network, encoding)
+    given.report_in(network, units)
+    if nodes or links:
+        nodes, links = nodes or [], links or []
+    with _team("Sweeping", workers, scheduler) as team:
+        runs = ns.sweep(network, nodes=nodes, links=links, **team, **values)
+
+    scale = network._scale
+    if output:
+        write_results(
+            output, lambda: _named(runs, names), lambda: [_every_result(runs, names, scale)]
+        )
+        note(f"wrote {output}")
+    if json:
+        print_json(_named(runs, names))
+    else:
+        print_facts(
+            network.title, [("Scenarios", f"{len(runs):,}, of which {len(runs.errors):,} failed")]
+        )
+        print_some(_sweep_summary(runs, names, network), everything)
+    for row, why in list(runs.errors.items())[:10]:
+        note(f"scenario {names[row]}: {why}", "yellow")
+    if not runs.converged.any() or (strict and runs.errors):
+        raise typer.Exit(1)
+
+
+def fire_flow(
+    file: given.File,
+    pressure: Annotated[
+        str, typer.Option(help="The pressure that must hold; a bare number is in the file's unit.")
+    ] = "20 psi",
+    nodes: Nodes = None,
+    plot: given.Picture = None,
+    json: given.Json = False,
+    output: given.Results = None,
+    everything: given.Everything = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    units: given.Units = None,
+    strict: given.Strict = False,
+    encoding: given.Encoding = None,
+) -> None:
+    """Find the most that each junction can draw, on top of its demand, while the pressure holds."""
+    given.vet_outputs(output, plot)
+    network = given.load(file, encoding, None, output, plot)
+    required = network._scale.read(pressure, "pressure")
+    given.report_in(network, units)
+    with _team("Testing junctions", workers, scheduler) as team:
+        found = ns.fire_flow(network, required, nodes=nodes or None, **team)
+    flow, scale = np.asarray(found.flow), network._scale
+    columns = {
+        "junction": found.nodes,
+        "fire_flow": flow,
+        "limited_by": list(found.limiting.values()),
+    }
+    table = sheet("Fire flows", columns, scale, np.argsort(flow, kind="stable"), _DIMENSIONS)
+    fact = f"{counted(len(flow), 'junction')}, at {scale.show(required, 'pressure')}; weakest first"
+    _deliver(found, table, ("Tested", fact), plot, json, output, everything)
+    finish(found.warnings, strict)
+
+
+def outages(
+    file: given.File,
+    links: Links = None,
+    plot: given.Picture = None,
+    json: given.Json = False,
+    output: given.Results = None,
+    everything: given.Everything = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    units: given.Units = None,
+    strict: given.Strict = False,
+    encoding: given.Encoding = None,
+) -> None:
+    """Close each link in turn, and rank them by demand not served and pressure lost."""
+    given.vet_outputs(output, plot)
+    network = given.load(file, encoding, units, output, plot)
+    with _team("Closing links", workers, scheduler) as team:
+        found = ns.outages(network, links=links or None, **team)
+    columns = {"link": found.links, **found._columns()}
+    table = sheet("Outages", columns, network._scale, dimensions=_DIMENSIONS)
+    fact = f"{counted(len(found.links), 'link')}, one at a time; worst first"
+    _deliver(found, table, ("Closed", fact), plot, json, output, everything)
+    finish(found.solution.warnings, strict)
+
+
+@contextmanager
+def _team(label: str, workers: int | None, scheduler: str | None) -> Iterator[dict[str, Any]]:
+    """The keywords that say who does the work, and show its progress."""
+    with progress(label) as advance:
+        if scheduler is None:
+            yield {"workers": workers, "progress": advance}
+            return
+        with _dask_client(scheduler) as client:
+            yield {"workers": workers, "executor": client, "progress": advance}
+
+
+def _dask_client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ns.InputError('--scheduler needs Dask: pip install "netsolve[dask]"') from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ns.InputError(f"no Dask scheduler answers at {address}: {error}") from None
+
+
+def _deliver(
+    found: Any,
+    table: Sheet,
+    fact: tuple[str, str],
+    plot: Path | None,
+    json: bool,
+    output: Path | None,
+    everything: bool,
+) -> None:
+    if output:
+        write_results(output, found.to_dict, lambda: [table])
+        note(f"wrote {output}")
+    if plot:
+        draw("network", found, plot)
+    if json:
+        print_json(found.to_dict())
+    else:
+        print_facts(found.solution.network.title, [fact])
+        print_some(table, everything)
+
+
+def _named(runs: Sweep, names: list[str]) -> dict[str, Any]:
+    return runs.to_dict() | {"scenarios": names}
+
+
+def _sweep_summary(runs: Sweep, names: list[str], network: ns.Network) -> Sheet:
+    rows = network.graph.nodes
+    junction = np.array([rows[name].get("kind") == "junction" for name in runs.nodes], bool)
+    pressure = np.where(junction & ~np.isnan(runs.head), runs.pressure, np.inf)
+    pressure = np.column_stack([pressure, np.full(len(runs), np.finfo(float).max)])
+    worst = pressure.argmin(axis=1)
+    columns = {
+        "scenario": names,
+        "solved": ["yes" if passed else "no" for passed in runs.converged],
+        "lowest_pressure": np.where(worst < len(runs.nodes), pressure.min(axis=1), np.nan),
+        "at": np.array([*runs.nodes, None], object)[worst],
+        "unserved": runs.unserved,
+    }
+    return sheet("Scenarios", columns, network._scale, dimensions=_DIMENSIONS)
+
+
+def _every_result(runs: Sweep, names: list[str], scale: Scale) -> Sheet:
+    """A row for each scenario, headed as the table of scenarios is."""
+    parts = (
+        ("head", "length", runs.nodes),
+        ("pressure", "pressure", runs.nodes),
+        ("flow", "flow", runs.links),
+    )
+    headings = [f"{i}.{name} ({scale.label(unit)})" for name, unit, ids in parts for i in ids]
+    values = json_rows(
+        np.hstack([getattr(runs, name) / scale.size(unit) for name, unit, _ in parts])
+    )
+    rows = [[name, runs.errors.get(i), *row] for i, (name, row) in enumerate(zip(names, values))]
+    return Sheet("Scenarios", ["Scenario", "Error", *headings], rows)

@@ -1,0 +1,139 @@
+"""The loops and first guess that a user gives, checked and turned into numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from netsolve.arrays import Array
+from netsolve.errors import Fault, InputError, listing, suggestion
+from netsolve.fields import as_list
+from netsolve.solvers.graphs import components
+from netsolve.solvers.loops.frame import Frame, Route
+from netsolve.solvers.loops.search import independent
+from netsolve.solvers.system import System
+from netsolve.units import to_si
+
+_GUESS_TOLERANCE = 1e-7
+
+
+def given_loops(system: System, loops: Any) -> list[Route]:
+    """The user's loops, which must close, be independent, and be enough."""
+    if not isinstance(loops, Mapping):
+        loops = {str(n): links for n, links in enumerate(as_list(loops, "loops"), 1)}
+    numbers = {name: i for i, name in enumerate(system.topology.link_ids)}
+    routes, faults = [], []
+    for name, links in loops.items():
+        try:
+            routes.append(_route(system, str(name), as_list(links, "link ids"), numbers))
+        except InputError as error:
+            faults.append(_fault(f'loop "{name}" {error}', str(name)))
+    for route, new in zip(routes, independent(routes)):
+        if not new:
+            cause = "is a combination of the loops before it, so it adds no equation"
+            faults.append(_fault(f'loop "{route.name}" {cause}', route.name))
+    if not faults and len(routes) < (needed := _loops_needed(system)):
+        faults.append(_fault(_too_few(system, routes, needed), "loops"))
+    if faults:
+        raise InputError(*faults)
+    return routes
+
+
+def given_flows(frame: Frame, initial: Any, otherwise: Array) -> Array:
+    """The user's first guess. Links that it leaves out take what continuity gives them."""
+    system, topology = frame.system, frame.system.topology
+    if not isinstance(initial, Mapping):
+        raise InputError(_fault("initial must give a flow for each link's id", "initial"))
+    numbers = {name: i for i, name in enumerate(topology.link_ids)}
+    flow, given, faults = otherwise.copy(), np.zeros(len(otherwise), bool), []
+    for name, value in initial.items():
+        try:
+            link = _link(str(name), numbers)
+            flow[link], given[link] = to_si(value, "flow"), True
+            if not system.lower[link] <= flow[link] <= system.upper[link] or np.isinf(flow[link]):
+                raise InputError(f'gives "{name}" a flow that it cannot carry')
+        except InputError as error:
+            faults.append(_fault(f"the first guess {error}", "initial"))
+    if faults:
+        raise InputError(*faults)
+
+    forest = frame.spanning_forest(np.where(given, np.inf, frame.weight))
+    flow = np.where(given, flow, frame.balanced(flow, forest))
+    surplus = frame.imbalance(flow)
+    judged = ~frame.is_root
+    judged[topology.datums] = judged[frame.held] = True
+    for node in np.flatnonzero(judged & (np.abs(surplus) > _GUESS_TOLERANCE * np.abs(flow).max())):
+        way = "enters than leaves" if surplus[node] > 0 else "leaves than enters"
+        amount = system.scale.show(abs(surplus[node]), "flow")
+        message = f'the first guess breaks continuity at junction "{topology.node_id(node)}"'
+        faults.append(_fault(f"{message}: {amount} more {way}", "initial"))
+    if faults:
+        raise InputError(*faults)
+    return flow
+
+
+def _fault(message: str, key: str) -> Fault:
+    return Fault(f"hardy_cross: {message}", ("hardy_cross", ""), key)
+
+
+def _link(name: str, numbers: Mapping[str, int]) -> int:
+    if name not in numbers:
+        raise InputError(f'names "{name}", which is not a link.{suggestion(name, numbers)}')
+    return numbers[name]
+
+
+def _route(system: System, name: str, ids: list[Any], numbers: Mapping[str, int]) -> Route:
+    """Walk the links, in the sense of the first. Their order matters only where ways fork."""
+    topology, links = system.topology, [_link(str(link), numbers) for link in ids]
+    if not links or len(set(links)) < len(links):
+        raise InputError("must name one or more links, each once")
+    for link in links:
+        if system.lower[link] == system.upper[link]:
+            raise InputError(
+                f'passes through "{topology.link_id(link)}", which is closed or of fixed flow'
+            )
+    ends = {link: (int(topology.start[link]), int(topology.end[link])) for link in links}
+    order, signs, (first, last), left = links[:1], [1.0], ends[links[0]], links[1:]
+    while (link := next((k for k in left if last in ends[k]), -1)) >= 0:
+        order.append(link)
+        signs.append(1.0 if ends[link][0] == last else -1.0)
+        last = sum(ends[link]) - last
+        left.remove(link)
+    while (link := next((k for k in left if first in ends[k]), -1)) >= 0:
+        order.insert(0, link)
+        signs.insert(0, 1.0 if ends[link][1] == first else -1.0)
+        first = sum(ends[link]) - first
+        left.remove(link)
+    if left:
+        strays = listing([topology.link_id(link) for link in left])
+        raise InputError(f"does not close: {strays} is not joined to its other links")
+    if first != last and not (topology.fixed[first] and topology.fixed[last]):
+        raise InputError(
+            f'does not close: it runs from "{topology.node_id(first)}" to '
+            f'"{topology.node_id(last)}", which are not two fixed heads'
+        )
+    return Route(order, signs, name)
+
+
+def _open_links(system: System) -> Any:
+    return np.flatnonzero((system.lower < system.upper)[: system.topology.real_links])
+
+
+def _loops_needed(system: System) -> int:
+    topology, links = system.topology, _open_links(system)
+    count = len(topology.fixed)
+    merged = np.where(topology.fixed, count, np.arange(count))
+    part = components(count + 1, merged[topology.start[links]], merged[topology.end[links]])
+    return len(links) - (count + 1) + int(part.max()) + 1
+
+
+def _too_few(system: System, routes: list[Route], needed: int) -> str:
+    message = (
+        f"too few loops: {len(routes)} given ({listing([route.name for route in routes])}), and "
+        f"the network needs {needed}, counting paths between fixed heads"
+    )
+    used = {link for route in routes for link in route.links}
+    unused = [system.topology.link_id(link) for link in _open_links(system) if link not in used]
+    return f"{message}. No loop has {listing(unused)}" if unused else message

@@ -1,0 +1,109 @@
+"""The loop equations: round each loop the head losses sum to zero, or to the fall along a path."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import chain, count
+from typing import NamedTuple
+
+import numpy as np
+
+from netsolve.arrays import Array, Indices
+from netsolve.solvers.graphs import sums
+from netsolve.solvers.loops.frame import Frame, Route
+
+_NUMERALS = ((10, "X"), (9, "IX"), (5, "V"), (4, "IV"), (1, "I"))
+_MOST_NUMERALS = 39
+
+
+class Entries(NamedTuple):
+    """A sparse matrix of loops by links, in order of loop."""
+
+    loop: Indices
+    link: Indices
+    sign: Array
+
+    @classmethod
+    def of(cls, routes: Sequence[Route]) -> Entries:
+        return cls(
+            np.repeat(np.arange(len(routes)), [len(route.links) for route in routes]),
+            np.fromiter(chain.from_iterable(route.links for route in routes), np.intp),
+            np.fromiter(chain.from_iterable(route.signs for route in routes), float),
+        )
+
+
+class Equations:
+    """Some loops, to be corrected from the same flows.
+
+    A correction moves flow round its loop. At the ends of a path it also moves flow through
+    any valve that holds the head there, so `moves` can differ from `terms`.
+    """
+
+    def __init__(self, frame: Frame, routes: Sequence[Route], moves: Sequence[Route]) -> None:
+        self.routes, self.size = routes, len(routes)
+        self.terms = Entries.of(routes)
+        self.moves = Entries.of(moves) if frame.held.size else self.terms
+        self.laws = frame.system.laws.take(self.terms.link)
+        ends = np.array([frame.ends(route) for route in routes], np.intp).reshape(-1, 2)
+        self.is_path = ends[:, 0] != ends[:, 1]
+        self.fall = frame.known_head[ends[:, 0]] - frame.known_head[ends[:, 1]]
+
+    def total(self, values: Array) -> Array:
+        return sums(self.terms.loop, values, self.size)
+
+    def imbalance(self, loss: Array) -> Array:
+        """Σh round each loop, given the loss of each of `terms`."""
+        return self.total(self.terms.sign * loss) - self.fall
+
+    def correct(self, flow: Array, correction: Array) -> None:
+        np.add.at(flow, self.moves.link, self.moves.sign * correction[self.moves.loop])
+
+
+def movement(frame: Frame, route: Route) -> Route:
+    """The links whose flow changes when a route's does."""
+    first, last = frame.ends(route) if frame.held.size else (0, 0)
+    if first == last:
+        return route
+    net: Counter[int] = Counter()
+    for part, way in ((route, 1), (frame.supply.get(first), 1), (frame.supply.get(last), -1)):
+        for link, sign in zip(part.links, part.signs) if part else ():
+            net[link] += way * int(sign)
+    moved = {link: float(sign) for link, sign in net.items() if sign}
+    return Route(list(moved), list(moved.values()))
+
+
+def turns(routes: Sequence[Route], moves: Sequence[Route], keep_order: bool) -> list[list[int]]:
+    """Groups of loops that share no link. Correcting a group at once is correcting them in turn.
+
+    With `keep_order`, no loop goes before an earlier one that it touches.
+    """
+    taken: dict[int, int] = {}  # for each link, a bit for each group that has it
+    groups: list[list[int]] = []
+    for number, (route, move) in enumerate(zip(routes, moves)):
+        links, busy = route.links if move is route else route.links + move.links, 0
+        for link in links:
+            busy |= taken.get(link, 0)
+        turn = busy.bit_length() if keep_order else (~busy & (busy + 1)).bit_length() - 1
+        for link in links:
+            taken[link] = taken.get(link, 0) | 1 << turn
+        if turn == len(groups):
+            groups.append([])
+        groups[turn].append(number)
+    return groups
+
+
+def named(routes: Sequence[Route]) -> list[Route]:
+    """I, II, III and so on for the routes that have no name; plain numbers when there are many."""
+    given = {route.name for route in routes}
+    names = map(_roman if len(routes) <= _MOST_NUMERALS else str, count(1))
+    unused = (name for name in names if name not in given)
+    return [route if route.name else Route(*route[:2], next(unused)) for route in routes]
+
+
+def _roman(number: int) -> str:
+    text = ""
+    for value, numeral in _NUMERALS:
+        times, number = divmod(number, value)
+        text += numeral * times
+    return text

@@ -1,0 +1,69 @@
+"""The loops that a person would draw: the faces of a small network's picture, clockwise."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from netsolve.solvers.graphs import components
+from netsolve.solvers.loops.frame import Frame, Route
+
+Point = tuple[float, float]
+Line = Sequence[Point]
+"""A link's way across the picture, from its start to its end."""
+
+
+def faces(frame: Frame, lines: Sequence[Line]) -> list[Route]:
+    """The inner faces from the top left, or none if links cross so that faces mean nothing."""
+    links = np.flatnonzero(frame.free[: len(lines)]).tolist()
+    start, end = frame.start.tolist(), frame.end.tolist()
+    leaving = defaultdict(list)
+    for link in links:
+        # Parallel links lie on one line; opposite orders at its two ends keep them from crossing.
+        side = link if start[link] < end[link] else -link
+        leaving[start[link]].append((_bearing(lines[link]), side, link))
+        leaving[end[link]].append((_bearing(lines[link][::-1]), -side, ~link))
+    turn_right = {}
+    for fan in leaving.values():
+        fan.sort()
+        turn_right |= {~a[2]: b[2] for a, b in zip(fan, fan[1:] + fan[:1])}
+
+    part = components(len(frame.merged), frame.start[links], frame.end[links])
+    walks = defaultdict(list)
+    while turn_right:
+        walk = [next(iter(turn_right))]
+        while (step := turn_right.pop(walk[-1])) != walk[0]:
+            walk.append(step)
+        walks[part[start[max(walk[0], ~walk[0])]]].append(walk)
+    if sum(map(len, walks.values())) != len(links) - len(leaving) + 2 * len(walks):  # Euler
+        return []
+
+    def outline(walk: list[int]) -> np.ndarray:
+        return np.array([p for s in walk for p in (lines[s] if s >= 0 else lines[~s][::-1])[:-1]])
+
+    inner = []
+    for group in walks.values():
+        inner += sorted(group, key=lambda walk: (_area(outline(walk)), len(walk)))[:-1]
+    inner.sort(key=lambda walk: tuple(np.round(outline(walk).mean(axis=0) * (1, -1), 6)[::-1]))
+    return [_route(walk) for walk in inner]
+
+
+def _bearing(line: Line) -> float:
+    (x0, y0), (x1, y1) = line[0], next((point for point in line if point != line[0]), line[0])
+    return math.atan2(y1 - y0 + 0.0, x1 - x0)
+
+
+def _area(points: np.ndarray) -> float:
+    """Positive if the points run anticlockwise, as only the outer face does."""
+    x, y = (points - points[0]).T
+    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+
+
+def _route(walk: list[int]) -> Route:
+    steps = [step for step in walk if ~step not in walk]  # a spur is walked out and back
+    first = min(range(len(steps)), key=lambda i: max(steps[i], ~steps[i]))
+    steps = steps[first:] + steps[:first]
+    return Route([max(s, ~s) for s in steps], [1.0 if s >= 0 else -1.0 for s in steps])

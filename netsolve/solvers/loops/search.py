@@ -1,0 +1,130 @@
+"""Finding independent loops that are short and of low resistance.
+
+The links outside the least-resistance forest are added from the easiest up. Each closes one loop,
+by the easiest way round among the links already there. So each loop has a link that no earlier
+one has, which makes them independent; and that link is its stiffest, which keeps the loops from
+disturbing each other, and is what Hardy Cross needs to converge quickly.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from heapq import heappop, heappush
+
+import numpy as np
+
+from netsolve.solvers.loops.frame import Frame, Route
+
+_MOST_VISITS = 400
+"""A search that has seen this many nodes settles for the way through the forest."""
+_PRIME = 2**31 - 1
+
+Arc = tuple[int, float, int]
+"""The node it leads to, its weight, and its link's number (inverted if it runs backwards)."""
+
+
+def easiest_loops(frame: Frame) -> list[Route]:
+    search, routes = _Search(frame), []
+    for chord in frame.chords.tolist():
+        steps = [chord, *search.way_back(chord)]
+        search.join(chord)
+        routes.append(_from_its_root(frame, steps, search))
+    return routes
+
+
+def independent(routes: Iterable[Route]) -> Iterator[bool]:
+    """For each route, whether it is more than a sum of those before it. Exact, modulo a prime."""
+    pivots: dict[int, dict[int, int]] = {}
+    for route in routes:
+        row = {link: int(sign) % _PRIME for link, sign in zip(route.links, route.signs)}
+        while row and (lead := max(row)) in pivots:
+            factor = row[lead]
+            for link, value in pivots[lead].items():
+                row[link] = (row.get(link, 0) - factor * value) % _PRIME
+                if not row[link]:
+                    del row[link]
+        if row:
+            inverse = pow(row[lead], -1, _PRIME)
+            pivots[lead] = {link: value * inverse % _PRIME for link, value in row.items()}
+        yield bool(row)
+
+
+class _Search:
+    def __init__(self, frame: Frame) -> None:
+        forest, self.root = frame.forest, len(frame.merged)
+        self.start: list[int] = frame.merged[frame.start].tolist()
+        self.end: list[int] = frame.merged[frame.end].tolist()
+        self.weight: list[float] = frame.weight.tolist()
+        self.arcs: list[list[Arc]] = [[] for _ in range(self.root + 1)]
+        self.up, self.depth = [0] * (self.root + 1), [0] * (self.root + 1)
+        self.to_root = [0.0] * (self.root + 1)
+
+        # Dead ends lead nowhere, so they are left out.
+        on_loop = np.zeros(len(forest.nodes) + 2, np.intp)
+        on_loop[forest.position[frame.start[frame.chords]] + 1] = 1
+        on_loop[forest.position[frame.end[frame.chords]] + 1] = 1
+        on_loop = on_loop.cumsum()
+        useful = on_loop[forest.stop] > on_loop[: len(forest.nodes)]
+        for node, link in zip(forest.nodes[useful].tolist(), forest.links[useful].tolist()):
+            self.up[node] = link if self.start[link] == node else ~link
+            parent = self.tip(self.up[node])
+            self.depth[node] = self.depth[parent] + 1
+            self.to_root[node] = self.to_root[parent] + self.weight[link]
+            self.join(link)
+
+    def tip(self, step: int) -> int:
+        return self.end[step] if step >= 0 else self.start[~step]
+
+    def join(self, link: int) -> None:
+        start, end, weight = self.start[link], self.end[link], self.weight[link]
+        if self.root not in (start, end):  # ways through the roots are known from the forest
+            self.arcs[start].append((end, weight, link))
+            self.arcs[end].append((start, weight, ~link))
+
+    def way_back(self, chord: int) -> list[int]:
+        """The easiest steps from a chord's end to its start, by Dijkstra's search."""
+        source, target, arcs = self.end[chord], self.start[chord], self.arcs
+        limit = self.to_root[source] + self.to_root[target]
+        cost, came_by, queue = {source: 0.0}, {}, [(0.0, source)]
+        while queue and len(cost) < _MOST_VISITS:
+            reached, node = heappop(queue)
+            if node == target or reached >= limit:
+                break
+            for other, weight, step in arcs[node]:
+                if (total := reached + weight) < cost.get(other, limit):
+                    cost[other], came_by[other] = total, step
+                    heappush(queue, (total, other))
+        if cost.get(target, math.inf) >= limit:
+            return self._through_forest(source, target)
+        steps, node = [], target
+        while node != source:
+            steps.append(came_by[node])
+            node = self.tip(~steps[-1])
+        return steps[::-1]
+
+    def _through_forest(self, source: int, target: int) -> list[int]:
+        rising, falling = [], []
+        while source != target:
+            if self.depth[source] >= self.depth[target]:
+                rising.append(self.up[source])
+                source = self.tip(rising[-1])
+            else:
+                falling.append(~self.up[target])
+                target = self.tip(self.up[target])
+        return rising + falling[::-1]
+
+
+def _from_its_root(frame: Frame, steps: list[int], search: _Search) -> Route:
+    """The steps as a route. A path between roots runs with its pump, or else downhill."""
+    tips = [search.tip(step) for step in steps]
+    if is_path := search.root in tips:
+        cut = tips.index(search.root) + 1
+        steps = steps[cut:] + steps[:cut]
+    route = Route([s if s >= 0 else ~s for s in steps], [1.0 if s >= 0 else -1.0 for s in steps])
+    if is_path:
+        first, last = frame.ends(route)
+        pumped = np.dot(frame.system.guess[route.links], route.signs)
+        downhill = frame.known_head[first] - frame.known_head[last]
+        return route.reversed() if (pumped or downhill) < 0 else route
+    return route

@@ -1,0 +1,150 @@
+"""Solving many scenarios of one network at once, as separate systems of a larger one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from netsolve.arrays import Array, Indices, Mask
+from netsolve.elements.table import Column
+from netsolve.errors import SolveError
+from netsolve.model import Model
+from netsolve.results import Results
+from netsolve.solution import Solution
+from netsolve.solvers import turbines
+from netsolve.solvers.case import OPERATIONS, Case, Changes
+from netsolve.solvers.run import Outcome, Run
+from netsolve.solvers.steady import attempt, steady_state
+from netsolve.solvers.system import Memo
+
+CHUNK_LINKS = 16_000
+"""Enough to hide numpy's cost per call, and few enough to stay in the processor's cache."""
+_STACK_ITERATIONS = 40
+
+
+class Edit(NamedTuple):
+    """New values for some rows of a table's column, as [row, scenario]."""
+
+    kind: str
+    key: str
+    rows: Indices
+    values: Column
+
+    def part(self, scenarios: slice | Indices) -> Edit:
+        return self._replace(values=self.values[:, scenarios])
+
+
+@dataclass
+class Batch:
+    """A column for each scenario. That of one which failed is NaN, and `errors` says why."""
+
+    head: Array
+    flow: Array
+    unserved: Array
+    errors: dict[int, SolveError]
+    outcome: Outcome | None = None
+    """Where the stack ended, to start a similar one from."""
+
+
+class Batcher:
+    """All that a worker needs: the network as arrays, and its unchanged answer to start from."""
+
+    def __init__(self, model: Model, base: Solution | None, tolerance: float) -> None:
+        self.case, self.controls = model._uncontrolled.bare(), model._controls
+        self.base = base and base._answer.outcome
+        self.tolerance = model._new_run(tolerance, None).tolerance
+        self._memo = Memo()
+
+    def chunks(self, scenarios: int) -> list[slice]:
+        """Equal runs of scenarios. They do not depend on the workers, so nor do the results."""
+        most = max(CHUNK_LINKS // len(self.case.elements.links), 1)
+        size = -(-scenarios // -(-scenarios // most)) if scenarios else 1
+        return [slice(first, min(first + size, scenarios)) for first in range(0, scenarios, size)]
+
+    def solve(self, edits: Sequence[Edit], count: int, start: Outcome | None = None) -> Batch:
+        """Every scenario is checked. Those that the stack does not settle are solved alone."""
+        nodes, links = len(self.case.elements.nodes), len(self.case.elements.links)
+        if count > 1 and not turbines.tuned_rows(self.case):
+            batch, passed = self._solve_stack(edits, count, start)
+        else:
+            blank = (np.empty((size, count)) for size in (nodes, links, nodes))
+            batch, passed = Batch(*blank, errors={}), np.zeros(count, bool)  # type: ignore[misc]
+        for column in np.flatnonzero(~passed).tolist():
+            case, spared = self._edited(
+                self.case, [e.part(slice(column, column + 1)) for e in edits]
+            )
+            try:
+                run = Run(self.tolerance, start=self.base)
+                answer = steady_state(case, self.controls, "newton", run, spared)
+                results = Results(answer.case, answer.outcome)
+                found = results.head, results.flow, results.unserved
+            except SolveError as error:
+                batch.errors[column], found = error, (np.full(1, np.nan),) * 3
+            batch.head[:, column], batch.flow[:, column], batch.unserved[:, column] = found
+        return batch
+
+    def _solve_stack(
+        self, edits: Sequence[Edit], count: int, start: Outcome | None
+    ) -> tuple[Batch, Mask]:
+        stack, repeated = self._memo.get("stack", count, lambda: self._stack(count))
+        case, spared = self._edited(stack, edits)
+        run = Run(self.tolerance, _STACK_ITERATIONS, start or repeated)
+        outcome, verdict = attempt(case, "newton", run)
+        passed = verdict.passed
+        if self.controls.by_pressure.size:
+            due = self.controls.pressed(case, outcome.head)
+            switched = self.controls.apply(case, due, spared)[0]
+            passed = passed & ~case.operated_otherwise(switched)
+        results = Results(case, outcome)
+        found = (
+            a.reshape(-1, count).copy() for a in (results.head, results.flow, results.unserved)
+        )
+        return Batch(*found, errors={}, outcome=outcome if passed.all() else None), passed  # type: ignore[misc]
+
+    def _stack(self, count: int) -> tuple[Case, Outcome | None]:
+        stack = self.case.stacked(count)
+        stack.system  # noqa: B018  # so that the laws of unchanged kinds are worked out only once
+        if self.base is None:
+            return stack, None
+        parts = (
+            self.base.flow,
+            self.base.head,
+            self.base.states,
+            self.base.change,
+            self.base.excused,
+        )
+        return stack, Outcome(*(np.repeat(part, count) for part in parts))
+
+    def _edited(self, case: Case, edits: Sequence[Edit]) -> tuple[Case, Mask]:
+        """The case at time zero, and the links that the scenario operates, not a control."""
+        case = case.varied(_changes(case, edits))
+        spared = np.zeros((len(case.elements.links), case.copies), bool)
+        if self.controls.all:
+            orders = [edit for edit in edits if edit.key in OPERATIONS]
+            case, _ = self.controls.apply(case, self.controls.due(case, 0))
+            case = case.varied(_changes(case, orders))
+            for edit in orders:
+                spared[self.case.spans[edit.kind].start + edit.rows] |= _given(edit.values)
+        return case, spared.ravel()
+
+
+def _given(values: Column) -> Mask:
+    """A status of −1 leaves the link as it is."""
+    return values >= 0 if values.dtype == np.int8 else np.ones(values.shape, bool)
+
+
+def _changes(case: Case, edits: Sequence[Edit]) -> Changes:
+    changes: dict[str, dict[str, Column]] = {}
+    for kind, key, rows, values in edits:
+        table, columns = case.tables[kind], changes.setdefault(kind, {})
+        if key not in columns:
+            known = key in table.fields or table.has(key)
+            columns[key] = table[key].copy() if known else np.zeros(len(table))
+        grid = columns[key].reshape(-1, case.copies)
+        grid[rows] = (
+            np.where(values >= 0, values, grid[rows]) if values.dtype == np.int8 else values
+        )
+    return changes
