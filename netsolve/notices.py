@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from netsolve.arrays import Indices
-from netsolve.elements import LINK_KINDS
+from netsolve.arrays import Array, Indices, Mask
+from netsolve.elements import LINK_KINDS, meter
 from netsolve.errors import Notice, listing
 from netsolve.results import Results
 
@@ -57,36 +57,59 @@ def _datums(results: Results) -> Iterator[Notice]:
 
 
 def _low_pressures(results: Results) -> Iterator[Notice]:
+    """A place is named as `sub-atmospheric` only if neither graver warning names it."""
     conditions = results.case.conditions
     show, slack = conditions.scale.show, _PRESSURE_SLACK * conditions.weight
-    pressure = np.where(results.absolute, results.pressure, np.nan)
-    low = np.flatnonzero((pressure < -slack) & results.within)
-    if low.size:
-        names = _names(results, low[np.argsort(pressure[low], kind="stable")])
-        lowest = show(pressure[low].min(), "pressure")
-        message = f"the pressure is negative at {listing(names)}, down to {lowest}"
-        yield Notice("negative-pressure", message, names)
-
-    # The static pressure in a pipe is lower than its node's, by the velocity head.
-    static = np.full(len(pressure), np.inf)
-    ends = np.concatenate([results.start, results.end])
-    np.fmin.at(static, ends, results.static_pressures.ravel())
-    static[~results.absolute | ~results.within] = np.inf
+    places, static = _static_pressures(results)
+    pressure = np.full(len(places), np.nan)
+    inside = np.flatnonzero(results.absolute & results.within)
+    pressure[inside] = results.pressure[inside]
     boiling = conditions.fluid.vapour_pressure - conditions.options.atmospheric_pressure
-    for code, nodes, words in (
-        ("sub-atmospheric", static < -slack, "below atmospheric, so air may be drawn in"),
-        (
-            "cavitation",
-            static < boiling,
-            f"below the vapour pressure ({show(boiling, 'pressure')} gauge), so the liquid "
-            "would boil and this flow cannot be relied on",
-        ),
-    ):
-        if nodes.any():
-            names = _names(results, np.flatnonzero(nodes)[np.argsort(static[nodes], kind="stable")])
-            lowest = show(static[nodes].min(), "pressure")
-            message = f"the static pressure at {listing(names)} falls to {lowest}: {words}"
-            yield Notice(code, message, names)
+    negative, boils = pressure < -slack, static < boiling
+
+    def worst_first(where: Mask, values: Array) -> tuple[tuple[str, ...], str]:
+        order = np.flatnonzero(where)[np.argsort(values[where], kind="stable")]
+        return tuple(places[i] for i in order), show(values[order[0]], "pressure")
+
+    if negative.any():
+        names, lowest = worst_first(negative, pressure)
+        message = f"the pressure is negative at {listing(names)}, down to {lowest}"
+        if not boils.any():
+            in_pipe = show(static[negative].min(), "pressure")
+            message += f" ({in_pipe} static): below atmospheric, so air may be drawn in"
+        yield Notice("negative-pressure", message, names)
+    if (low := (static < -slack) & ~negative & ~boils).any():
+        names, lowest = worst_first(low, static)
+        message = (
+            f"the static pressure at {listing(names)} falls to {lowest}: "
+            "below atmospheric, so air may be drawn in"
+        )
+        yield Notice("sub-atmospheric", message, names)
+    if boils.any():
+        names, lowest = worst_first(boils, static)
+        message = (
+            f"the static pressure at {listing(names)} falls to {lowest}: below the vapour "
+            f"pressure ({show(boiling, 'pressure')} gauge), so the liquid would boil and this "
+            "flow cannot be relied on"
+        )
+        yield Notice("cavitation", message, names)
+
+
+def _static_pressures(results: Results) -> tuple[list[str], Array]:
+    """The lowest static pressure beside each junction, and then in each meter's throat."""
+    case, at_ends = results.case, results.static_pressures.copy()
+    if "valve" in case.spans:  # its diameter only scales its K, and files often give a token one
+        at_ends[:, case.spans["valve"]] = np.nan
+    static = results.pressure.copy()
+    np.fmin.at(static, np.concatenate([results.start, results.end]), at_ends.ravel())
+    static[~results.absolute | ~results.within] = np.nan
+    if "meter" not in case.spans:
+        return case.elements.nodes, static
+    span, meters = case.spans["meter"], case.tables["meter"]
+    inlet = np.fmax(*at_ends[:, span])
+    throat = inlet - np.abs(meter.reading(meters, case.conditions, results.flow[span]))
+    throat[~results.absolute[results.start[span]]] = np.nan
+    return case.elements.nodes + meters.ids, np.concatenate([static, throat])
 
 
 def _valves_that_cannot_hold(results: Results) -> Iterator[Notice]:

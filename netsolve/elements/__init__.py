@@ -1,6 +1,19 @@
 """The kinds of node and link. A new kind is one file, and one line here."""
 
-from netsolve.elements import fitting, junction, outlet, pipe, pump, reservoir, tank, turbine, valve
+from netsolve.elements import (
+    fitting,
+    junction,
+    meter,
+    outlet,
+    packed_bed,
+    pipe,
+    pump,
+    reservoir,
+    tank,
+    transition,
+    turbine,
+    valve,
+)
 from netsolve.elements.kinds import Kind, LinkKind, NodeKind
 
 _KINDS = (
@@ -10,6 +23,9 @@ _KINDS = (
     tank.Tank(),
     pipe.Pipe(),
     fitting.Fitting(),
+    transition.Transition(),
+    meter.Meter(),
+    packed_bed.PackedBed(),
     pump.Pump(),
     turbine.Turbine(),
     valve.Valve(),

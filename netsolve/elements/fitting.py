@@ -1,39 +1,109 @@
-"""A local loss with no length."""
+"""A local loss with no length: a valve, a bend, an entrance, a nozzle."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from netsolve.elements import walls
 from netsolve.elements.kinds import (
     LINK_FIELDS,
     STATUS,
     TYPICAL_VELOCITY,
     Behaviour,
+    Breach,
     Conditions,
     LinkKind,
     Solved,
+    Station,
+    at_most_one,
+    flow_regime,
 )
-from netsolve.elements.laws import Laws
-from netsolve.elements.table import Table
+from netsolve.elements.minor_losses import FittingName, resolve
+from netsolve.elements.table import Column, Table
+from netsolve.errors import Notice
 from netsolve.fields import Number
-from netsolve.physics.losses import velocity_head_resistance
+from netsolve.physics.catalogue import LocalLoss
+from netsolve.physics.losses import square_law, velocity_head_resistance
+
+_COEFFICIENTS = ("k", "le_d", "cv")
 
 
 class Fitting(LinkKind):
+    """`k`, `le_d` or a nozzle's velocity coefficient `cv` replaces the value of its `type`.
+
+    Le/D needs the friction law of the pipe that the fitting is in.
+    """
+
     name = "fitting"
     section = "fittings"
     fields = (
         Number("diameter", "diameter", required=True, above=0),
-        Number("k", required=True, least=0),
+        FittingName("type"),
+        Number("k", least=0),
+        Number("le_d", least=0),
+        Number("cv", above=0, most=1),
+        *walls.WALL_FIELDS,
         STATUS,
         *LINK_FIELDS,
     )
 
+    def breaches(self, table: Table) -> Iterator[Breach]:
+        own = np.any([table.given(name) for name in _COEFFICIENTS], axis=0)
+        yield ~own & ~table.given("type"), "k", "needs one of type, k, le_d or cv"
+        yield from at_most_one(table, *_COEFFICIENTS)
+        yield from at_most_one(table, *walls.WALL_LAWS)
+        by_length = table.given("le_d") | (~own & [loss.le_d > 0 for _, loss in _listed(table)])
+        has_wall = np.any([table.given(name) for name in walls.WALL_LAWS], axis=0)
+        cause = "is given as Le/D, so it needs its pipe's friction, such as roughness or darcy"
+        yield by_length & ~has_wall, "le_d", cause
+
+    def derive(self, table: Table) -> dict[str, Column]:
+        count, listed = zip(*_listed(table))
+        own = np.any([table.given(name) for name in _COEFFICIENTS], axis=0)
+        return walls.material_columns(table) | {
+            "count": np.array(count, float),
+            "listed_k": np.array([loss.k for loss in listed]),
+            "le_d": np.where(own, table["le_d"], [loss.le_d or np.nan for loss in listed]),
+            "reversed_k": np.array([loss.k_backward if loss.end else np.nan for loss in listed]),
+            "open_end": np.array([loss.end for loss in listed], object),
+            "one_way": np.array([loss.one_way for loss in listed]),
+        }
+
     def behaviour(self, table: Table, conditions: Conditions) -> Behaviour:
-        area, _ = self.areas(table)
-        laws = Laws.lossless(len(table))
-        laws.resistance = table["k"] * velocity_head_resistance(area, conditions.gravity)
-        return Behaviour(laws, TYPICAL_VELOCITY * area)
+        area, count = walls.flow_area(table), table["count"]
+        by_length = table.given("le_d") & ~table.given("k")
+        k = np.where(table.given("cv"), table["cv"] ** -2 - 1, table["listed_k"] * ~by_length)
+        k = np.where(table.given("k"), table["k"], k)
+        backward = np.where(table.given("reversed_k"), table["reversed_k"], k)
+        length = np.where(by_length, count * table["le_d"] * table["diameter"], 0.0)
+        laws = walls.friction(table, conditions, length)
+        each = count * velocity_head_resistance(area, conditions.gravity)
+        laws.add(k + backward > 0, square_law, k * each, backward * each)
+        lower = np.where(table["one_way"], 0.0, -np.inf)
+        return Behaviour(laws, TYPICAL_VELOCITY * area, lower=lower)
 
     def results(self, table: Table, conditions: Conditions, solved: Solved) -> dict[str, Any]:
-        return {"minor_loss": np.abs(self.behaviour(table, conditions).laws(solved.flow).head)}
+        flow = solved.flow
+        minor = np.abs(self.behaviour(table, conditions).laws(flow).head)
+        gradient = np.abs(walls.friction(table, conditions, 1.0)(flow).head)
+        gradient[gradient == 0] = np.nan
+        return {
+            **flow_regime(np.abs(flow) / walls.flow_area(table), table["diameter"], conditions),
+            "minor_loss": minor,
+            **walls.wall_results(table, conditions, flow, gradient, minor),
+        }
+
+    def notices(self, table: Table, conditions: Conditions, solved: Solved) -> Iterator[Notice]:
+        yield from walls.wall_notices(table, conditions, solved.flow)
+
+    def profile(
+        self, link: Table, conditions: Conditions, flow: float, headloss: float
+    ) -> list[Station]:
+        """Beyond an entrance or an exit the liquid is still."""
+        line = zip(super().profile(link, conditions, flow, headloss), ("start", "end"))
+        return [p._replace(speed=0.0) if end == link["open_end"][0] else p for p, end in line]
+
+
+def _listed(fittings: Table) -> list[tuple[float, LocalLoss]]:
+    return [resolve(name) if name else (1, LocalLoss()) for name in fittings["type"]]

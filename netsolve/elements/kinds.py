@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from netsolve.arrays import Array, Mask, Values
+from netsolve.arrays import Array, Indices, Mask, Values
 from netsolve.elements.laws import Laws
 from netsolve.elements.table import Column, Table
 from netsolve.errors import Notice
 from netsolve.fields import Choice, Field, Number, Points, Text
 from netsolve.fluid import Fluid
+from netsolve.physics.friction import LAMINAR_LIMIT, TURBULENT_LIMIT
 from netsolve.physics.losses import circle_area
 from netsolve.settings import Options
 from netsolve.units import Scale
@@ -25,6 +26,7 @@ REMARKS = (Text("tag"), Text("note"))
 NODE_FIELDS = (Number("x"), Number("y"), *REMARKS)
 LINK_FIELDS = (Points("vertices", curve=False), *REMARKS)
 STATUS = Choice("status", ("open", "closed"), default="open")
+_REGIMES = np.array([None, "laminar", "transitional", "turbulent"])
 
 Breach = tuple[Mask, str, str]
 """The rows that break a rule, the field at fault, and words to follow 'pipe "P7"'."""
@@ -81,6 +83,17 @@ class Solved:
     active: Mask
 
 
+class Station(NamedTuple):
+    """A point along one link, for its grade lines."""
+
+    fraction: float
+    """How far along the link it is, from 0 to 1."""
+    lost: float
+    """The head at the link's start, less the head here."""
+    speed: float
+    """NaN where the link has no bore."""
+
+
 class Kind:
     """A kind of element. Its methods work on the table of all elements of the kind."""
 
@@ -128,12 +141,40 @@ class LinkKind(Kind):
     def notices(self, table: Table, conditions: Conditions, solved: Solved) -> Iterator[Notice]:
         yield from ()
 
+    def profile(
+        self, link: Table, conditions: Conditions, flow: float, headloss: float
+    ) -> list[Station]:
+        """The points between which the grade lines are straight, for a table of one link."""
+        start, end = (abs(flow) / area[0] for area in self.areas(link))
+        return [Station(0.0, 0.0, start), Station(1.0, headloss, end)]
+
+
+def some_rows(table: Table, rows: Indices) -> Table:
+    """A table of these rows alone. A row may be taken more than once."""
+    ids = np.array(table.ids, object)[rows // table.copies].tolist()
+    return Table(ids, table.fields, {name: column[rows] for name, column in table.columns.items()})
+
+
+def flow_regime(speed: Array, diameter: Array, conditions: Conditions) -> dict[str, Any]:
+    """The results `reynolds` and `regime`. Still liquid has no regime."""
+    reynolds = speed * diameter / conditions.fluid.kinematic_viscosity
+    limits = (reynolds > 0, reynolds >= LAMINAR_LIMIT, reynolds > TURBULENT_LIMIT)
+    return {"reynolds": reynolds, "regime": _REGIMES[np.sum(limits, axis=0)]}
+
 
 def exactly_one(table: Table, *names: str) -> Iterator[Breach]:
+    given = np.any([table.given(name) for name in names], axis=0)
+    yield ~given, names[0], f"needs one of {_either(names)}"
+    yield from at_most_one(table, *names)
+
+
+def at_most_one(table: Table, *names: str) -> Iterator[Breach]:
     count = sum(table.given(name).astype(int) for name in names)
-    choices = f"{', '.join(names[:-1])} or {names[-1]}"
-    yield np.equal(count, 0), names[0], f"needs one of {choices}"
-    yield np.greater(count, 1), names[0], f"may have only one of {choices}"
+    yield np.greater(count, 1), names[0], f"may have only one of {_either(names)}"
+
+
+def _either(names: tuple[str, ...]) -> str:
+    return f"{', '.join(names[:-1])} or {names[-1]}"
 
 
 def only_with(table: Table, name: str, allowed: Mask, what: str) -> Iterator[Breach]:

@@ -22,6 +22,7 @@ from netsolve.errors import Notice
 from netsolve.fields import Flag, Number, Points
 from netsolve.physics import curves
 
+TYPICAL_HEAD = 30.0
 _RATINGS = ("curve", "head", "power", "flow")
 
 
@@ -29,7 +30,7 @@ class Turbine(LinkKind):
     """`power` is what the liquid gives up.
 
     Head that falls as flow rises would break the solvers' one assumption, so a turbine of fixed
-    power acts as one of fixed head, and `solvers.turbines` searches for that head.
+    power acts as a throttle, h = r·Q², and `solvers.turbines` searches for the column `throttle`.
     """
 
     name = "turbine"
@@ -56,16 +57,21 @@ class Turbine(LinkKind):
 
     def derive(self, table: Table) -> dict[str, Column]:
         last = np.array([curve[-1][0] if curve else np.nan for curve in table["curve"]])
-        return {"points": curves.pack(list(table["curve"])), "last_flow": last}
+        points = curves.pack(list(table["curve"]))
+        untuned = {"throttle": np.zeros(len(table)), "two_flows": np.zeros(len(table), bool)}
+        return {"points": points, "last_flow": last, **untuned}
 
     def behaviour(self, table: Table, conditions: Conditions) -> Behaviour:
         by_curve, by_flow = table.given("last_flow"), table.given("flow")
         laws = Laws.lossless(len(table))
-        laws.offset = np.nan_to_num(table["head"])
+        laws.resistance, laws.offset = table["throttle"], np.nan_to_num(table["head"])
+        typical = np.where(
+            laws.resistance > 0, np.sqrt(TYPICAL_HEAD / laws.resistance), TYPICAL_FLOW
+        )
         laws.add(by_curve, curves.piecewise, table["points"])
         return Behaviour(
             laws,
-            typical=np.where(by_curve, table["last_flow"] / 2, TYPICAL_FLOW),
+            typical=np.where(by_curve, table["last_flow"] / 2, typical),
             lower=np.where(by_flow, table["flow"], 0.0),
             upper=np.where(by_flow, table["flow"], np.inf),
         )
@@ -76,16 +82,17 @@ class Turbine(LinkKind):
 
     def notices(self, table: Table, conditions: Conditions, solved: Solved) -> Iterator[Notice]:
         show = conditions.scale.show
-        for i in np.flatnonzero(solved.shut | ((solved.flow > 0) & (solved.headloss < -1e-6))):
+        idle = solved.shut | (table["most_power"] & ~solved.closed & (solved.flow < 1e-9))
+        for i in np.flatnonzero(idle | ((solved.flow > 0) & (solved.headloss < -1e-6))):
             cause = "too little head reaches it"
-            if not solved.shut[i]:
+            if not idle[i]:
                 cause = f"its flow needs {show(-solved.headloss[i], 'length')} of pumping"
             message = f'turbine "{table.ids[i]}" gives no power: {cause}'
             yield Notice("turbine-cannot-run", message, (table.ids[i],))
-        for i in np.flatnonzero(table.given("power") & (solved.flow > 0)):
+        for i in np.flatnonzero(table["two_flows"] & (solved.flow > 0)):
             message = (
-                f'turbine "{table.ids[i]}" takes its power at {show(solved.flow[i], "flow")}; '
-                "where a larger flow at less head would give it too, this is the smaller"
+                f'turbine "{table.ids[i]}" takes its power at {show(solved.flow[i], "flow")}. '
+                "A pipe delivers a power below its peak at two flows, and this is the smaller"
             )
             yield Notice("turbine-smaller-flow", message, (table.ids[i],))
         outside = (solved.flow < table["points"][:, 0, 0]) | (solved.flow > table["last_flow"])

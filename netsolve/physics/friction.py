@@ -143,7 +143,7 @@ CORRELATIONS = {
 def any_regime(
     reynolds: Array, relative_roughness: Array, turbulent: Correlation, laminar: Values = ROUND_PIPE
 ) -> Factor:
-    """laminar/Re, then a cubic in Re that matches value and slope at both ends, then `turbulent`."""
+    """laminar/Re, then a cubic in Re with the value and slope of both sides, then `turbulent`."""
     fast = np.maximum(reynolds, TURBULENT_LIMIT)
     darcy, log_slope = turbulent.formula(fast, relative_roughness)
     if turbulent.fully_rough:

@@ -60,17 +60,17 @@ def velocity_head_resistance(area: Array, gravity: float) -> Array:
     return 1 / (2 * gravity * area**2)
 
 
-def hazen_williams_resistance(length: Array, diameter: Array, c: Array) -> Array:
+def hazen_williams_resistance(length: Values, diameter: Array, c: Array) -> Array:
     """r = 10.667 L / (C^1.852 D^4.871), for h = r·Q^1.852."""
     return _HAZEN_WILLIAMS * length / (c**HAZEN_WILLIAMS_EXPONENT * diameter**4.871)
 
 
-def manning_resistance(length: Array, diameter: Array, area: Array, n: Array) -> Array:
+def manning_resistance(length: Values, diameter: Array, area: Array, n: Array) -> Array:
     """r = n²L / (A² (D/4)^(4/3)), for h = r·Q²."""
     return n**2 * length / (area**2 * (diameter / 4) ** (4 / 3))
 
 
-def epanet_manning_resistance(length: Array, diameter: Array, area: Array, n: Array) -> Array:
+def epanet_manning_resistance(length: Values, diameter: Array, area: Array, n: Array) -> Array:
     """Manning's r with EPANET's rounded constants, 1.49 and 1.333 in feet: 0.6% lower."""
     return (n / 1.49) ** 2 * length / (area**2 * FOOT**2 * (diameter / 4 / FOOT) ** 1.333)
 

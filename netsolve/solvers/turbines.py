@@ -1,22 +1,36 @@
-"""Turbines set for a power: the search for the head that gives it."""
+"""Turbines set for a power: the search for the throttle, h = r·Q², that gives it.
+
+A throttle has an answer wherever it is put. A fixed head has none beside another turbine, and a
+fixed flow none in series with one. The search is over ln r, on which ln P is nearly straight on
+both sides of its peak.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
-from netsolve.arrays import Array
-from netsolve.errors import SolveError
+from netsolve.arrays import Array, Mask
+from netsolve.elements.turbine import TYPICAL_HEAD
+from netsolve.errors import SolveError, listing
 from netsolve.solvers.case import Case
+from netsolve.units import Scale, Units
 
 POWER_TOLERANCE = 1e-6
-_ROUNDS = 50
+_START = math.log(TYPICAL_HEAD / 0.1**2)
+_STRIDE = math.log(10)
+_STRIDES = 20
+_ITERATIONS = 50
+_NUDGE = 1e-5
+_NO_POWER = 1e-9
 _HIGHEST_HEAD = 1e5
+_KILOWATTS = Scale(Units(power="kW"))
 
 
 def tuned_rows(case: Case) -> list[int]:
-    """The open turbines whose head must be searched for."""
+    """The open turbines whose throttle must be searched for."""
     table = case.tables.get("turbine")
     if table is None:
         return []
@@ -25,75 +39,163 @@ def tuned_rows(case: Case) -> list[int]:
 
 
 def tune(case: Case, flows: Callable[[Case], Array]) -> Case:
-    """The case with a head for each such turbine. `flows` solves a case for its link flows.
+    """The case with a throttle for each such turbine. `flows` solves a case for its link flows.
 
-    Turbines are tuned one after another until none moves. Of the two flows that give a power,
-    the smaller is taken, which is the larger head.
+    A given power is taken at the smaller of its two flows. Turbines set for the most power make
+    their total as large as the others allow.
     """
-    rows, table, weight = tuned_rows(case), case.tables["turbine"], case.conditions.weight
-    heads = table["head"].copy()
-    heads[rows] = 0.0
+    plant = _Plant(case, flows)
+    setting = np.full(len(plant.rows), _START)
+    try:
+        setting = plant.meet(setting)
+    except SolveError:
+        if not plant.greedy.any():
+            raise
+        setting[plant.greedy] += _STRIDES / 3 * _STRIDE  # they may have left too little: shut them
+        setting = plant.meet(setting)
+    if plant.greedy.any():
+        setting = plant.peak(setting, plant.greedy, plant.meet)
+    return plant.tuned(setting)
 
-    def with_head(row: int, head: float) -> Case:
-        heads[row] = head
-        return case.varied({"turbine": {"head": heads.copy()}})
 
-    def power(row: int, head: float) -> float:
-        return float(weight * head * flows(with_head(row, head))[case.spans["turbine"].start + row])
+class _Plant:
+    """The turbines to be tuned. A `setting` is ln r for each of them."""
 
-    for _ in range(_ROUNDS):
-        before = heads.copy()
-        for row in rows:
-            heads[row] = _best_head(case, row, lambda head, row=row: power(row, head))  # type: ignore[misc]
-        if len(rows) == 1 or np.allclose(
-            heads[rows], before[rows], rtol=POWER_TOLERANCE / 10, atol=0
-        ):
+    def __init__(self, case: Case, flows: Callable[[Case], Array]) -> None:
+        self.case, self.solve, self.table = case, flows, case.tables["turbine"]
+        self.rows = np.array(tuned_rows(case))
+        self.target = self.table["power"][self.rows]
+        self.greedy = np.isnan(self.target)
+        self.rated = ~self.greedy
+
+    def flows(self, setting: Array) -> Array:
+        return self.solve(self._with(setting))[self.case.spans["turbine"]][self.rows]
+
+    def powers(self, setting: Array) -> Array:
+        power = self.case.conditions.weight * np.exp(setting) * self.flows(setting) ** 3
+        return np.maximum(power, _NO_POWER)
+
+    def tuned(self, setting: Array) -> Case:
+        """A turbine has a second flow unless its head, or its flow, is fixed."""
+        before, after = self._heads(setting), self._heads(setting - _STRIDE * self.rated)
+        two_flows = np.zeros(len(self.table), bool)
+        two_flows[self.rows] = self.rated & (after < before * (1 - 1e-9)) & (after > before / 9.999)
+        return self._with(setting).varied({"turbine": {"two_flows": two_flows}})
+
+    def meet(self, setting: Array) -> Array:
+        """The setting with each rated turbine taking its power."""
+        if not self.rated.any():
+            return setting
+
+        def misses(values: Array) -> Array:
+            trial = _replaced(setting, self.rated, values)
+            return np.log(self.powers(trial) / self.target)[self.rated]
+
+        values, miss = _newton(misses, self._nearly_shut(setting)[self.rated])
+        found = _replaced(setting, self.rated, values)
+        if np.abs(miss).max() > POWER_TOLERANCE:
+            raise self._shortfall(found)
+        return found
+
+    def peak(self, setting: Array, which: Mask, settle: Callable[[Array], Array]) -> Array:
+        """The setting at which the turbines `which` give most, once `settle` has moved the rest."""
+        from scipy import optimize
+
+        def lack(values: Array) -> float:
+            try:
+                return -math.log(
+                    self.powers(settle(_replaced(setting, which, values)))[which].sum()
+                )
+            except SolveError:
+                return -math.log(_NO_POWER)
+
+        values, here = setting[which], lack(setting[which])
+        stride = _STRIDE if lack(values + _STRIDE) < here else -_STRIDE
+        for strides in range(_STRIDES + 1):
+            if (there := lack(values + stride)) >= here:
+                break
+            values, here = values + stride, there
+            self._refuse_no_peak(_replaced(setting, which, values), which, strides == _STRIDES)
+        simplex = np.vstack([values, values + np.eye(values.size)])
+        options = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-9}
+        best = optimize.minimize(lack, values, method="Nelder-Mead", options=options)
+        return settle(_replaced(setting, which, best.x))
+
+    def _nearly_shut(self, setting: Array) -> Array:
+        """Throttled until each rated turbine is past its peak and short of its power.
+
+        From there Newton's method can only reach the smaller flow. Where the demands fix the
+        flows there is no peak, and any start will do.
+        """
+        before = self.powers(setting)
+        for _ in range(_STRIDES):
+            setting = setting + _STRIDE * self.rated
+            after = self.powers(setting)
+            falling = (after < before / 2) | (after == _NO_POWER)
+            fixed = after > 9.999 * before
+            settled = (falling & (after < self.target)) | (fixed & (after > self.target))
+            if settled[self.rated].all() or self._heads(setting).max() > _HIGHEST_HEAD:
+                break
+            before = after
+        return setting
+
+    def _heads(self, setting: Array) -> Array:
+        return np.exp(setting) * self.flows(setting) ** 2
+
+    def _refuse_no_peak(self, setting: Array, which: Mask, far: bool) -> None:
+        if self._heads(setting)[which].max() > _HIGHEST_HEAD:
+            cause = "the demands fix the flow, so power rises with head without end"
+        elif far or self.flows(setting)[which].max() > 1e6:
+            cause = "nothing else limits the flow. Give it a pipe"
+        else:
+            return
+        names = self._names(which)
+        raise SolveError(f"there is no most power for turbine {listing(names)}: {cause}", names)
+
+    def _shortfall(self, nearest: Array) -> SolveError:
+        names, wanted = self._names(self.rated), self._show(self.target[self.rated].sum())
+        most = self.powers(self.peak(nearest, self.rated, lambda setting: setting))
+        limit = self._show(round(most[self.rated].sum(), 6))
+        if len(names) == 1:
+            message = f'turbine "{names[0]}" cannot take {wanted}: the most it can get is {limit}'
+        else:
+            message = (
+                f"turbines {listing(names)} cannot all take their power at once. "
+                f"They ask for {wanted} in all, and the most they can get is {limit}"
+            )
+        return SolveError(message, names)
+
+    def _with(self, setting: Array) -> Case:
+        throttle = np.zeros(len(self.table))
+        throttle[self.rows] = np.exp(setting)
+        return self.case.varied({"turbine": {"throttle": throttle}})
+
+    def _names(self, which: Mask) -> list[str]:
+        return [self.table.ids[row] for row in self.rows[which]]
+
+    def _show(self, power: float) -> str:
+        text = self.case.conditions.scale.show(power, "power")
+        return _KILOWATTS.show(power, "power") if text.endswith(" W") and power >= 1e3 else text
+
+
+def _newton(misses: Callable[[Array], Array], values: Array) -> tuple[Array, Array]:
+    """The values with the least misses, and those. No step goes further than two strides."""
+    miss = misses(values)
+    for _ in range(_ITERATIONS):
+        if np.abs(miss).max() < POWER_TOLERANCE / 1e3:
             break
-    else:
-        names = [table.ids[row] for row in rows]
-        raise SolveError("the turbines cannot all be given their power at once", names)
-    for row in rows:
-        found = power(row, heads[row])
-        if abs(found - table["power"][row]) > 10 * POWER_TOLERANCE * found:
-            raise SolveError(
-                f'turbine "{table.ids[row]}" cannot be set to its power', [table.ids[row]]
-            )
-    return with_head(rows[0], heads[rows[0]])
+        nudged = [misses(values + nudge) - miss for nudge in _NUDGE * np.eye(values.size)]
+        step = np.linalg.lstsq(np.transpose(nudged) / _NUDGE, -miss)[0]
+        step /= max(1.0, np.abs(step).max() / (2 * _STRIDE))
+        while np.linalg.norm(after := misses(values + step)) >= np.linalg.norm(miss):
+            step /= 4
+            if np.abs(step).max() < _NUDGE:
+                return values, miss
+        values, miss = values + step, after
+    return values, miss
 
 
-def _best_head(case: Case, row: int, power: Callable[[float], float]) -> float:
-    from scipy import optimize
-
-    table, show = case.tables["turbine"], case.conditions.scale.show
-    name, target = table.ids[row], table["power"][row]
-    top = 1.0
-    while top < _HIGHEST_HEAD and power(top) > 0:
-        top *= 4
-    if power(top) > 0:  # the demands fix the flow, so power rises with head without end
-        if not power(top) >= target:
-            raise SolveError(
-                f'turbine "{name}" has its flow fixed by the demands, and no best head', [name]
-            )
-        return float(optimize.brentq(lambda head: power(head) - target, 0.0, top, rtol=1e-12))
-
-    low = 0.0
-    for _ in range(12):  # close in on the head that stops the flow, beyond which power is flat
-        middle = (low + top) / 2
-        low, top = (middle, top) if power(middle) > 0 else (low, middle)
-    peak = optimize.minimize_scalar(
-        lambda h: -power(h), bounds=(0, top), options={"xatol": 1e-7 * top}
-    )
-    if table["most_power"][row] or abs(target + peak.fun) <= POWER_TOLERANCE * target:
-        return float(peak.x)
-    if target > -peak.fun:
-        raise SolveError(
-            f'turbine "{name}" cannot take {_in_kilowatts(target, show)}: '
-            f"the most that the network can give it is {_in_kilowatts(-peak.fun + 0.0, show)}",
-            [name],
-        )
-    return float(optimize.brentq(lambda head: power(head) - target, peak.x, top, rtol=1e-13))
-
-
-def _in_kilowatts(power: float, show: Callable[[float, str], str]) -> str:
-    text = show(power, "power")
-    return f"{power / 1e3:.4g} kW" if text.endswith(" W") and power >= 1e3 else text
+def _replaced(setting: Array, which: Mask, values: Array) -> Array:
+    setting = setting.copy()
+    setting[which] = values
+    return setting

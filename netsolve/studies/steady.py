@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+from netsolve.errors import InputError
 from netsolve.model import prepare
 from netsolve.network import Network
 from netsolve.solution import Solution
+from netsolve.solvers.case import find_unknowns
 from netsolve.solvers.run import HEAD_TOLERANCE
+from netsolve.studies.design import design
+from netsolve.validation import validate
 
 
 def solve(
@@ -16,10 +22,23 @@ def solve(
     max_iterations: int | None = None,
     steps: bool = False,
 ) -> Solution:
-    """The network's checked steady state at time zero.
+    """The network's checked steady state at time zero, with each "?" found as `design` does.
 
     Raises InputError for bad input, and SolveError if no answer passes the check. `tolerance` is
     the largest error of head allowed on any link, in metres.
     """
-    model = prepare(network)
-    return model.solve(method, tolerance=tolerance, max_iterations=max_iterations, steps=steps)
+    limits: dict[str, Any] = {
+        "tolerance": tolerance,
+        "max_iterations": max_iterations,
+        "steps": steps,
+    }
+    if not (isinstance(network, Network) and network.require):
+        try:
+            model = prepare(network)
+        except InputError:
+            # A "?" is looked for only now, so that other networks are validated just once.
+            if not (isinstance(network, Network) and find_unknowns(validate(network))):
+                raise
+        else:
+            return model.solve(method, **limits)
+    return design(network, method=method, **limits)
