@@ -8,7 +8,7 @@ from typing import Any
 
 from netsolve.elements.valve import setting_dimension
 from netsolve.errors import Fault, InputError, suggestion
-from netsolve.fields import Choice, Field, Flag, Number, Row, Text, is_unknown, read_row
+from netsolve.fields import UNKNOWN, Choice, Field, Flag, Number, Row, Text, is_unknown, read_row
 from netsolve.units import DAY, Scale
 
 
@@ -66,7 +66,7 @@ def control_faults(
 ) -> list[Fault]:
     causes = [action_fault(control.link, control.status, control.setting, links)]
     triggers = (control.above, control.below, control.time, control.clock)
-    if any(map(is_unknown, (control.setting, *triggers))):
+    if UNKNOWN in (control.setting, *triggers):
         causes.append('cannot have a "?"')
     elif _count(*triggers) != 1:
         causes.append("needs exactly one of above, below, time or clock")
@@ -75,8 +75,7 @@ def control_faults(
     elif control.node is not None and control.node not in nodes:
         hint = suggestion(control.node, nodes)
         causes.append(f'watches "{control.node}", which is not a node.{hint}')
-    subject = ("control", str(number))
-    return [Fault(f"control {number} {cause}", subject) for cause in causes if cause]
+    return [Fault(f"control {number} {c}", ("control", str(number))) for c in causes if c]
 
 
 def action_fault(
@@ -101,4 +100,4 @@ def action_fault(
 
 
 def _count(*values: object) -> int:
-    return sum(value is not None for value in values)
+    return len(values) - values.count(None)

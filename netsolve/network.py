@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import networkx as nx
@@ -38,7 +39,6 @@ class Network:
         units: Units | Mapping[str, str] | str | None = None,
         **options: Any,
     ) -> None:
-        self.graph: nx.MultiDiGraph = nx.MultiDiGraph()
         self.title = title
         self.fluid = water() if fluid is None else fluid
         self.units = as_units(units)
@@ -63,6 +63,15 @@ class Network:
         """Finds the place in the file that a fault concerns."""
         self._links: dict[Any, Link] = {}
         """Where each link was last seen in the graph, in the order added."""
+        self._first_nodes: dict[Any, dict[str, Any]] = {}
+        """With `_links`, what the graph starts from when it is first asked for."""
+
+    @cached_property
+    def graph(self) -> nx.MultiDiGraph:
+        """The nodes and links. Reading and solving a file need no adjacency, so it is put off."""
+        graph = nx.MultiDiGraph()
+        _fill(graph, self._first_nodes, self._links)
+        return graph
 
     # Nodes
 
@@ -199,12 +208,17 @@ class Network:
 
     def copy(self) -> Network:
         """An independent copy."""
-        links = self._find_links().items()
-        twin = self._emptied()
-        twin._insert(
-            ((name, _copied(row)) for name, row in self.graph._node.items()),
-            ((name, start, end, _copied(row)) for name, (start, end, row) in links),
+        twin = self._holding(
+            {name: _copied(row) for name, row in self._nodes.items()},
+            {name: (a, b, _copied(row)) for name, (a, b, row) in self._find_links().items()},
         )
+        if self._has_graph:
+            twin.graph.graph.update(copy.deepcopy(self.graph.graph))
+        for name, value in vars(self).items():
+            if name in ("controls", "rules"):
+                setattr(twin, name, list(value))
+            elif name not in ("graph", "_first_nodes", "_links", "_locate"):
+                setattr(twin, name, copy.deepcopy(value))
         return twin
 
     def __repr__(self) -> str:
@@ -226,44 +240,36 @@ class Network:
     def _si(self) -> Scale:
         return Scale(_SI, self.fluid.density * self.options.gravity, self.options.emitter_exponent)
 
-    def _emptied(self) -> Network:
-        """An independent copy of all but the nodes and links."""
-        twin = copy.copy(self)
-        twin.graph, twin._links, twin._locate = nx.MultiDiGraph(), {}, self._locate
-        twin.graph.graph.update(copy.deepcopy(self.graph.graph))
-        twin.controls, twin.rules = list(self.controls), list(self.rules)
-        for name in ("options", "times", "patterns", "require", "hardy_cross", "_kept", "_notes"):
-            setattr(twin, name, copy.deepcopy(getattr(self, name)))
-        return twin
+    @property
+    def _has_graph(self) -> bool:
+        return "graph" in vars(self)
+
+    @property
+    def _nodes(self) -> dict[Any, dict[str, Any]]:
+        """Every node's attributes by id."""
+        return self.graph._node if self._has_graph else self._first_nodes
+
+    def _holding(self, nodes: dict[Any, dict[str, Any]], links: dict[Any, Link]) -> Network:
+        """A network that shares all else with this one. Every link's ends must be in `nodes`."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), _first_nodes=nodes, _links=links)
+        vars(other).pop("graph", None)
+        return other
 
     def _insert(
         self,
         nodes: Iterable[tuple[str, dict[str, Any]]],
         links: Iterable[tuple[str, str, str, dict[str, Any]]] = (),
     ) -> None:
-        """Take (id, attributes) and (id, start, end, attributes) as they are, with unique ids.
-
-        This fills networkx's dictionaries directly, five times faster than `add_edges_from`.
-        """
-        rows, after, before = self.graph._node, self.graph._succ, self.graph._pred
-        known = self._links
-        for name, row in nodes:
-            if name not in rows:
-                after[name], before[name] = {}, {}
-            rows[name] = row
-        for name, start, end, row in links:
-            if start not in rows or end not in rows:
-                self.graph.add_nodes_from((start, end))
-            parallel = after[start].get(end)
-            if parallel is None:
-                after[start][end] = before[end][start] = {name: row}
-            else:
-                parallel[name] = row
-            known[name] = (start, end, row)
-        nx._clear_cache(self.graph)
+        """Take (id, attributes) and (id, start, end, attributes) as they are, with unique ids."""
+        added = {name: (start, end, row) for name, start, end, row in links}
+        _fill(self.graph, dict(nodes), added)
+        self._links.update(added)
 
     def _find_links(self) -> dict[Any, Link]:
         """Every link by id, in the order added, after whatever edits the graph has had."""
+        if not self._has_graph:
+            return self._links
         after = self.graph._succ
         edges = sum(len(parallel) for ends in after.values() for parallel in ends.values())
         try:
@@ -312,6 +318,8 @@ class LinkRows(Mapping[str, dict[str, Any]]):
         self._network = network
 
     def __getitem__(self, name: str) -> dict[str, Any]:
+        if not self._network._has_graph:
+            return self._network._links[name][2]
         start, end, _ = self._network._links.get(name, (None, None, None))
         row = self._network.graph.get_edge_data(start, end, name)
         return self._network._find_links()[name][2] if row is None else row
@@ -347,6 +355,24 @@ def node_kind(row: Row) -> Any:
 def unknown_kind(kind: Any, name: str, kinds: Iterable[str]) -> Fault:
     subject = (str(kind), name)
     return Fault(f"{describe(subject)}: its kind must be one of {', '.join(kinds)}", subject)
+
+
+def _fill(graph: nx.MultiDiGraph, nodes: Mapping[Any, Row], links: Mapping[Any, Link]) -> None:
+    """Fill networkx's dictionaries directly, five times faster than `add_edges_from`."""
+    rows, after, before = graph._node, graph._succ, graph._pred
+    for name, row in nodes.items():
+        if name not in rows:
+            after[name], before[name] = {}, {}
+        rows[name] = row
+    for name, (start, end, row) in links.items():
+        if start not in rows or end not in rows:
+            graph.add_nodes_from((start, end))
+        parallel = after[start].get(end)
+        if parallel is None:
+            after[start][end] = before[end][start] = {name: row}
+        else:
+            parallel[name] = row
+    nx._clear_cache(graph)
 
 
 def _copied(row: Row) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from netsolve.elements import KINDS, LINK_KINDS
 from netsolve.errors import InputError, listing
 from netsolve.fields import Field, Number, Row, dimension_of, read_row
 from netsolve.fluid import FLUID_FIELDS, water
-from netsolve.io.document import FORMAT, Document, required_dimension
+from netsolve.io.document import FORMAT, Document, names_result, required_dimension
 from netsolve.network import Network
 from netsolve.rules import write_rule
 from netsolve.units import Scale, Units
@@ -27,7 +27,7 @@ class Contents:
         self.tables = validate(network).tables
         found = {str(name): link for name, link in network._find_links().items()}
         self.ends = {name: (str(start), str(end)) for name, (start, end, _) in found.items()}
-        given_nodes = {str(name): row for name, row in network.graph.nodes.items()}
+        given_nodes = {str(name): row for name, row in network._nodes.items()}
         self.kinds: dict[str, dict[str, dict[str, Any]]] = {}
         self.nodes: dict[str, dict[str, Any]] = {}
         self.links: dict[str, dict[str, Any]] = {}
@@ -77,7 +77,9 @@ class Contents:
             "controls": [self._control(control) for control in network.controls],
             "rules": {r.id: write_rule(r, self.nodes, self.links, scale) for r in network.rules},
             "require": {
-                key: self._quantity(value, required_dimension(key))
+                key: value
+                if names_result(value)
+                else self._quantity(value, required_dimension(key))
                 for key, value in network.require.items()
             },
             "hardy_cross": self._hand_calculation(),

@@ -86,7 +86,10 @@ def read_operation(draft: Draft, document: Document, scale: Scale) -> None:
             draft.rules.append(read_rule(name, _keyed(given, "a rule"), nodes, links, scale))
     for key, value in _dotted(_table(draft, document, "require")).items():
         with draft.trying(("require", key)):
-            network.require[key] = _known_number(value, required_dimension(key), scale)
+            dimension = required_dimension(key)
+            network.require[key] = (
+                value if names_result(value) else _known_number(value, dimension, scale)
+            )
     for key, given in _table(draft, document, "hardy_cross").items():
         network.hardy_cross = {"loops": {}, "initial": {}} | network.hardy_cross
         with draft.trying(("hardy_cross", key)):
@@ -103,6 +106,11 @@ def required_dimension(key: str) -> str:
         hint = suggestion(result, RESULT_DIMENSIONS) if name else ""
         raise InputError(f'must be an id and a result, such as "main.flow".{hint}')
     return RESULT_DIMENSIONS[result]
+
+
+def names_result(value: object) -> bool:
+    """Whether a requirement is to equal another result, such as "branch.flow"."""
+    return isinstance(value, str) and value.strip().rpartition(".")[2] in RESULT_DIMENSIONS
 
 
 def _check_format(draft: Draft, version: Any) -> None:

@@ -6,13 +6,14 @@ import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from netsolve.controls import Control
 from netsolve.elements import KINDS
 from netsolve.errors import Fault, InputError
 from netsolve.fields import UNKNOWN, Field, Number, Row, describe, read_row
-from netsolve.network import Network
+from netsolve.network import Link, Network
 from netsolve.rules import Rule
 from netsolve.units import Scale
 from netsolve.validation import examine
@@ -31,7 +32,7 @@ class Draft:
         self.faults: list[Fault] = []
         self.nodes: dict[str, dict[str, Any]] = {}
         self.links: dict[str, dict[str, Any]] = {}
-        self.joins: list[tuple[str, str, str, dict[str, Any]]] = []
+        self.joins: dict[str, Link] = {}
         self.controls: list[Control] = []
         self.rules: list[Rule] = []
         self._incomplete: set[Subject | None] = set()
@@ -86,37 +87,42 @@ class Draft:
             raise InputError(Fault(f"{describe(subject)}: {cause}", subject))
         rows[name] = row
         if ends is not None:
-            self.joins.append((name, *ends, row))
+            self.joins[name] = (*ends, row)
 
     def finish(self, vouched: Collection[str] = ()) -> Network:
         """The network, or an InputError with every fault.
 
         The reader has made sure of the `vouched` kinds, so they need not be examined again.
         """
-        network = self.network
-        network._insert(self.nodes.items(), self.joins)
-        examined = self._without(vouched) if vouched and not self.faults else network
-        for fault in examine(examined)[1]:
+        if vouched and not self.faults and self._sound_apart_from(vouched):
+            network = self.network._holding(self.nodes, self.joins)
+        else:
+            network = self.network
+            network._insert(self.nodes.items(), ((n, *link) for n, link in self.joins.items()))
+            self._examine()
+        network.controls, network.rules = self.controls, self.rules
+        return network
+
+    def _examine(self) -> None:
+        for fault in examine(self.network)[1]:
             follows = fault.subject in self._incomplete or (self.faults and not fault.subject)
             if fault.key in ("from", "to") or not follows:
                 self.faults.append(fault)
         if self.faults:
             raise self.error()
-        network.controls, network.rules = self.controls, self.rules
-        return network
+
+    def _sound_apart_from(self, kinds: Collection[str]) -> bool:
+        """Whether the elements of other kinds, with the nodes that they join, have no fault."""
+        names = [name for name, row in self.links.items() if row["kind"] not in kinds]
+        links = {name: self.joins[name] for name in names or islice(self.joins, 1)}
+        nodes = {name: row for name, row in self.nodes.items() if row["kind"] not in kinds}
+        nodes |= {end: self.nodes.get(end, {}) for link in links.values() for end in link[:2]}
+        return not examine(self.network._holding(nodes, links))[1]
 
     def error(self) -> InputError:
         """The faults so far, in the order of the file."""
         faults = dict.fromkeys(self.network._placed(self.faults).faults)
         return InputError(*sorted(faults, key=_position))
-
-    def _without(self, kinds: Collection[str]) -> Network:
-        joins = [join for join in self.joins if join[3]["kind"] not in kinds] or self.joins[:1]
-        ends = {node for join in joins for node in join[1:3]}
-        nodes = self.nodes.items()
-        part = self.network._emptied()
-        part._insert([(n, row) for n, row in nodes if row["kind"] not in kinds or n in ends], joins)
-        return part
 
 
 def _about(subject: Subject | None, fault: Fault) -> Fault:

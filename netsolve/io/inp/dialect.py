@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from itertools import count
 from typing import TypeVar
 
 from netsolve.errors import InputError
+from netsolve.fields import LARGEST
 from netsolve.units import DAY, FOOT, HOUR, PSI, Scale, Units, to_si
 
 GRAVITY = 32.2 * FOOT
@@ -61,6 +61,10 @@ class EpanetScale(Scale):
             return _HEAD_TIMES_FLOW[self.units.power] * self.weight
         return super().size(dimension)
 
+    def read(self, value: object, dimension: str) -> float:
+        """A word of the file, which is a number alone."""
+        return super().read(number(value) if isinstance(value, str) else value, dimension)
+
     @property
     def emitter(self) -> float:
         """Flow units per psi^γ or per m^γ, whatever PRESSURE says."""
@@ -95,20 +99,20 @@ def number(word: str) -> float:
         if "," in word:
             to_si(word, "number")  # explains what is wrong with a comma
         raise InputError(f'"{word:.60}" is not a number') from None
-    if not math.isfinite(value):
-        raise InputError(f'"{word:.60}" is not a finite number')
+    if not -LARGEST <= value <= LARGEST:
+        raise InputError(f'"{word:.60}" is not a finite number of a physical size')
     return value
 
 
 def seconds(word: str, unit: str = "") -> float:
     """A time: hours, h:mm or h:mm:ss, perhaps with AM or PM; or a number and a unit."""
-    parts = [number(part) for part in word.split(":", 2)]
-    time = sum(part * size for part, size in zip(parts, (HOUR, 60, 1)))
+    hours, minutes, rest = (*map(number, word.split(":", 2)), 0, 0)[:3]
+    time = hours * HOUR + minutes * 60 + rest
     if unit.upper() in ("AM", "PM"):
         time = time % (DAY / 2) + DAY / 2 * (unit.upper() == "PM") if time < 13 * HOUR else -1
     elif unit:
         time = time / HOUR * choose(unit, _TIME_UNITS)
-    if min(time, *parts) < 0 or time > 1e15:
+    if min(time, hours, minutes, rest) < 0 or not time < 1e15:
         raise InputError(f'"{f"{word} {unit}".strip():.60}" is not a time')
     return time
 

@@ -6,31 +6,31 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
-
 from netsolve.elements.valve import setting_dimension
 from netsolve.errors import InputError
 from netsolve.fields import LARGEST
 from netsolve.io.inp.dialect import STATUSES, choose, keyword, number
-from netsolve.io.inp.source import Source, floats, look_up
+from netsolve.io.inp.sections import words
+from netsolve.io.inp.source import Source, look_up
 
 
 def read_details(source: Source) -> None:
+    nodes, links, scale = source.draft.nodes, source.draft.links, source.scale
     _read_demands(source)
-    _read_outflows(source, "EMITTERS", "junction", source.scale.emitter, "emitter")
-    _read_outflows(source, "LEAKAGE", "pipe", source.scale.leak, "leak_area", "leak_expansion")
+    _read_outflows(source, "EMITTERS", "junction", scale.emitter, "emitter")
+    _read_outflows(source, "LEAKAGE", "pipe", scale.leak, "leak_area", "leak_expansion")
     source.each("STATUS", 2, lambda row, i: _read_status(source, row))
     source.each("TAGS", 3, lambda row, i: _read_tag(source, row))
-    for node, x, y in _points(source, "COORDINATES", source.draft.nodes):
+    for node, x, y in _points(source, "COORDINATES", nodes):
         node["x"] = x
         node["y"] = y
-    for link, x, y in _points(source, "VERTICES", source.draft.links):
+    for link, x, y in _points(source, "VERTICES", links):
         link.setdefault("vertices", []).append((x, y))
 
 
-def _owner(source: Source, heading: str, i: int, kind: str) -> dict[str, Any]:
+def _owner(source: Source, heading: str, i: int, name: str, kind: str) -> dict[str, Any]:
     """The element that a row adds to. EPANET ignores a row for one of another kind."""
-    name, draft = source.sections[heading].rows[i][0], source.draft
+    draft = source.draft
     rows, noun = (draft.links, "link") if kind == "pipe" else (draft.nodes, "node")
     row = look_up(name, rows, noun)
     if row["kind"] == kind:
@@ -41,34 +41,33 @@ def _owner(source: Source, heading: str, i: int, kind: str) -> dict[str, Any]:
 
 
 def _read_demands(source: Source) -> None:
-    section, patterns = source.sections["DEMANDS"], source.draft.network.patterns
-    demands = source.numbers(section, section.columns(2)[1], "junction", "demand")
-    categories, replaced = section.comments(), set()
+    categories, patterns = source.sections["DEMANDS"].comments, source.draft.network.patterns
+    size, replaced = source.scale.size("flow"), set()
 
     def read(row: list[str], i: int) -> None:
-        junction, demand = _owner(source, "DEMANDS", i, "junction"), {"demand": demands[i]}
+        junction = _owner(source, "DEMANDS", i, row[0], "junction")
+        demand: dict[str, Any] = {"demand": number(row[1]) * size}
         if len(row) > 2:
             look_up(row[2], patterns, "pattern")
             demand["pattern"] = row[2]
         if i in categories:
             demand["category"] = categories[i]
-        if row[0] not in replaced:
+        if row[0] in replaced:
+            junction.setdefault("demands", []).append(demand)
+        else:
             replaced.add(row[0])
             junction.pop("pattern", None)
             junction.update(demand)
-        elif isinstance(demands[i], float):
-            junction.setdefault("demands", []).append(demand)
 
     source.each("DEMANDS", 2, read)
 
 
 def _read_outflows(source: Source, heading: str, kind: str, size: float, *keys: str) -> None:
-    section = source.sections[heading]
-    columns = zip(keys, section.columns(1 + len(keys))[1:])
-    values = {key: source.numbers(section, column, kind, key, size) for key, column in columns}
-
     def read(row: list[str], i: int) -> None:
-        _owner(source, heading, i, kind).update({key: values[key][i] for key in keys})
+        values = [number(word) * size for word in row[1 : 1 + len(keys)]]
+        if min(values) < 0 or max(values) > LARGEST:
+            raise InputError("a coefficient must be at least 0, and of a physical size")
+        _owner(source, heading, i, row[0], kind).update(zip(keys, values))
 
     source.each(heading, 2, read)
 
@@ -104,7 +103,7 @@ def _between(first: str, last: str, names: Sequence[str]) -> list[str]:
     """The ids in a range: by their leading numbers if both limits have one, else as text."""
 
     def leading(name: str) -> int:
-        return int(re.match(r"[0-9]{0,18}", name)[0] or 0)  # type: ignore[index]
+        return int(re.split("[^0-9]", name[:18])[0] or 0)
 
     low, high = leading(first), leading(last)
     if low and high:
@@ -121,17 +120,20 @@ def _points(
     source: Source, heading: str, rows: dict[str, dict[str, Any]]
 ) -> Iterator[tuple[Any, float, float]]:
     """Each element with a point of its own. As in EPANET, a bad line here is no error."""
-    section = source.sections[heading]
-    names, across, up = section.columns(3)
-    owners, x, y = list(map(rows.get, names)), floats(across), floats(up)
-    points = zip(owners, x.tolist(), y.tolist())
-    fit = (np.abs(x) <= LARGEST) & (np.abs(y) <= LARGEST)
-    if fit.all() and all(owners):
-        return points
-    unfit = [i for i, owner in enumerate(owners) if not (owner and fit[i])]
-    source.keep(heading, *(section.lines[i] for i in unfit))
-    source.draft.note(
-        f"[{heading}] has lines with an unknown id or a bad number, which have no effect: "
-        f"{len(unfit)} in all, the first at {section.place(unfit[0])}."
-    )
-    return (point for point, good in zip(points, fit) if good and point[0])
+    section, unfit = source.sections[heading], []
+    for i, row in enumerate(map(words if '"' in section.body else str.split, section.data)):
+        try:
+            owner, x, y = rows[row[0]], float(row[1]), float(row[2])
+            fit = -LARGEST < x < LARGEST and -LARGEST < y < LARGEST
+        except (ValueError, LookupError):
+            fit = False
+        if fit:
+            yield owner, x, y
+        else:
+            unfit.append(i)
+    if unfit:
+        source.keep(heading, *(section.lines[i] for i in unfit))
+        source.draft.note(
+            f"[{heading}] has lines with an unknown id or a bad number, which have no effect: "
+            f"{len(unfit)} in all, the first at {section.place(unfit[0])}."
+        )

@@ -1,14 +1,17 @@
-"""The sections that declare nodes and links. The long ones are converted column by column."""
+"""The sections that declare nodes and links.
+
+Junctions and pipes come by the thousand, so a row that is plainly sound takes a short cut. Any
+other is read through its kind's fields, which say what is wrong with it.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from itertools import compress
+from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
-from netsolve.elements import KINDS
+from netsolve.elements import KINDS, LINK_KINDS
 from netsolve.elements.valve import TYPES
-from netsolve.errors import InputError
 from netsolve.io.inp.dialect import YES_OR_NO, choose, keyword, number
 from netsolve.io.inp.source import Source, require_words
 
@@ -19,112 +22,121 @@ _PIPE_STATES: dict[str, Given] = {
 }  # fmt: skip
 _PUMP_KEYS = {"HEAD": "curve", "POWE": "power", "SPEE": "speed", "PATT": "pattern"}
 _VALVE_TYPES = {name.upper(): name for name in TYPES}
-_PIPE_WORDS = 6
+_TINY, _HUGE = 1e-20, 1e20
+"""Well inside the range of every field that takes the short cut."""
 
 
 def read_elements(source: Source) -> None:
-    _read_junctions(source)
-    _read_singly(source, "RESERVOIRS", "reservoir", _storage)
-    _read_singly(source, "TANKS", "tank", _storage)
-    _read_pipes(source)
-    _read_singly(source, "PUMPS", "pump", _pump)
-    _read_singly(source, "VALVES", "valve", _valve)
+    _read_plain_junctions(source)
+    _read_rows(source, "RESERVOIRS", "reservoir", _storage)
+    _read_rows(source, "TANKS", "tank", _storage)
+    _read_plain_pipes(source)
+    _read_rows(source, "PUMPS", "pump", _pump)
+    _read_rows(source, "VALVES", "valve", _valve)
 
 
-def _read_junctions(source: Source) -> None:
-    section = source.sections["JUNCTIONS"]
-    names, elevations, demands, patterns = section.columns(4)
-    rows = [
-        {"kind": "junction", "elevation": elevation, "demand": demand}
-        for elevation, demand in zip(
-            source.numbers(section, elevations, "junction", "elevation"),
-            source.numbers(section, demands, "junction", "demand"),
-        )
-    ]
-    for row, pattern in compress(zip(rows, patterns), patterns):
-        row["pattern"] = pattern
-    _add_all(source, "JUNCTIONS", names, rows)
-
-
-def _read_pipes(source: Source) -> None:
-    section, law = source.sections["PIPES"], source.friction_law
-    if min(map(len, section.rows), default=_PIPE_WORDS) < _PIPE_WORDS:
-        _complete_short_pipes(source)
-    for words in section.rows:
-        if len(words) == 7 and keyword(words[6], _PIPE_STATES) is not None:
-            words.insert(6, "0")
-    names, starts, ends, lengths, diameters, roughnesses, losses, states = section.columns(8)
-    rows = [
-        {"kind": "pipe", "length": length, "diameter": diameter, law: roughness}
-        for length, diameter, roughness in zip(
-            source.numbers(section, lengths, "pipe", "length"),
-            source.numbers(section, diameters, "pipe", "diameter"),
-            source.numbers(section, roughnesses, "pipe", law),
-        )
-    ]
-    coefficients = source.numbers(section, losses, "pipe", "k")
-    for row, k in compress(zip(rows, coefficients), coefficients):
-        row["k"] = k
-    unusual = {word for word in set(states) if word and word.upper() != "OPEN"}
-    for i in compress(range(len(rows)), map(unusual.__contains__, states)):
+def _read_plain_junctions(source: Source) -> None:
+    section, nodes = source.sections["JUNCTIONS"], source.draft.nodes
+    metres, flow = source.scale.size("length"), source.scale.size("flow")
+    patterns = {name: name for name in source.draft.network.patterns}
+    notes = section.comments
+    for i, line in enumerate(section.data):
+        words = line.split()
         try:
-            rows[i].update(choose(states[i], _PIPE_STATES))
-        except InputError as error:
-            source.blame("PIPES", i, error)
-    _add_all(source, "PIPES", names, rows, starts, ends)
+            name, elevation = words[0], float(words[1]) * metres
+            demand = float(words[2]) * flow if len(words) > 2 else 0.0
+            row = {"kind": "junction", "elevation": elevation, "demand": demand}
+            if len(words) > 3:
+                row["pattern"] = patterns[words[3]]
+            plain = -_HUGE < elevation < _HUGE and -_HUGE < demand < _HUGE and '"' not in name
+        except (ValueError, LookupError):
+            plain = False
+        if not (plain and nodes.setdefault(name, row) is row):
+            source.is_plain = False
+            _read_rows(source, "JUNCTIONS", "junction", _junction, [i])
+        elif i in notes:
+            row["note"] = notes[i]
 
 
-def _complete_short_pipes(source: Source) -> None:
-    """Blame short lines, for which EPANET would make up sizes, and fill them so as to go on."""
-    source.each("PIPES", _PIPE_WORDS, lambda row, i: None)
-    for row in source.sections["PIPES"].rows:
-        row += ["", "", "", "1", "1", "1"][len(row) :]
+def _read_plain_pipes(source: Source) -> None:
+    section, draft, law = source.sections["PIPES"], source.draft, source.friction_law
+    nodes, links, joins, notes = draft.nodes, draft.links, draft.joins, section.comments
+    metres, bore = source.scale.size("length"), source.scale.size("diameter")
+    wall = source.scale.size("roughness") if law == "roughness" else 1.0
+    for i, line in enumerate(section.data):
+        words = line.split(None, 6)
+        try:
+            name, start, end = words[0], words[1], words[2]
+            a, b, c = float(words[3]) * metres, float(words[4]) * bore, float(words[5]) * wall
+            row = {"kind": "pipe", "length": a, "diameter": b, law: c}
+            if len(words) > 6 and (ending := _plain_ending(words[6])):
+                row.update(ending)
+            plain = _TINY < a < _HUGE and _TINY < b < _HUGE and _TINY < c < _HUGE
+            plain = plain and start in nodes and end in nodes and start != end and '"' not in line
+        except (ValueError, LookupError):
+            plain = False
+        if not (plain and links.setdefault(name, row) is row):
+            source.is_plain = False
+            _read_rows(source, "PIPES", "pipe", _pipe, [i])
+            continue
+        joins[name] = (start, end, row)
+        if i in notes:
+            row["note"] = notes[i]
 
 
-def _add_all(
-    source: Source, heading: str, names: Sequence[str], rows: list[Given], *ends: Sequence[str]
+@lru_cache(maxsize=256)
+def _plain_ending(text: str) -> Given:
+    ending = _pipe_ending(text.split())
+    if not 0 <= ending.get("k", 0) < _HUGE:
+        raise ValueError(text)
+    return ending
+
+
+def _read_rows(
+    source: Source,
+    heading: str,
+    kind: str,
+    parse: Callable[[Source, list[str]], Given],
+    only: Iterable[int] | None = None,
 ) -> None:
-    """Add the first nodes or, given their starts and ends, the first links."""
-    draft = source.draft
-    for i, comment in source.sections[heading].comments().items():
-        rows[i]["note"] = comment
-    by_name = dict(zip(names, rows))
-    if len(by_name) == len(rows) and all(map(str.strip, names)) and all(map(all, ends)):
-        (draft.links if ends else draft.nodes).update(by_name)
-        draft.joins += zip(names, *ends, rows) if ends else ()
-        return
-
-    def add(words: list[str], i: int) -> None:
-        if not ends or words[2]:
-            draft.add(words[0], rows[i], (words[1], words[2]) if ends else None)
-
-    source.each(heading, 1, add)
-
-
-def _read_singly(
-    source: Source, heading: str, kind: str, parse: Callable[[Source, list[str]], Given]
-) -> None:
-    """Read a short section row by row. A row that makes no sense still declares its id."""
-    draft, section = source.draft, source.sections[heading]
-    comments, is_link = section.comments(), kind in ("pump", "valve")
+    """A row that makes no sense still declares its id, so that what names it is not blamed."""
+    draft, section, is_link = source.draft, source.sections[heading], kind in LINK_KINDS
 
     def read(words: list[str], i: int) -> None:
         row, name = {"kind": kind}, words[0]
         with draft.trying((kind, name), section.place(i)):
-            given = {**parse(source, words), "note": comments.get(i)}
+            given = {**parse(source, words), "note": section.comments.get(i)}
             subject = (given.pop("kind", kind), name)
             fields = KINDS[subject[0]].fields
             row = draft.read(fields, given, source.scale, subject, lambda key: section.place(i))
         draft.add(name, row, (words[1], words[2]) if is_link else None)
 
-    source.each(heading, 3 if is_link else 1, read)
+    source.each(heading, 3 if is_link else 1, read, only)
+
+
+def _junction(source: Source, words: list[str]) -> Given:
+    return {"elevation": 0, "demand": 0, **dict(zip(("elevation", "demand", "pattern"), words[1:]))}
+
+
+def _pipe(source: Source, words: list[str]) -> Given:
+    require_words(words, 6)  # EPANET would make up the sizes that are missing
+    sizes = dict(zip(("length", "diameter", source.friction_law), words[3:6]))
+    return sizes | _pipe_ending(words[6:])
+
+
+def _pipe_ending(words: list[str]) -> Given:
+    """A minor loss, a status, or both."""
+    if len(words) == 1 and (state := keyword(words[0], _PIPE_STATES)) is not None:
+        return state
+    loss = {"k": k} if words and (k := number(words[0])) else {}
+    return loss | (choose(words[1], _PIPE_STATES) if len(words) > 1 else {})
 
 
 def _storage(source: Source, words: list[str]) -> Given:
     """A tank or a reservoir, which EPANET tells apart by the line and not by its section."""
     require_words(words, 2)
     if len(words) <= 3:
-        return {"kind": "reservoir", "head": number(words[1]), **dict(zip(["pattern"], words[2:]))}
+        return {"kind": "reservoir", "head": words[1], **dict(zip(["pattern"], words[2:]))}
     require_words(words, 6)
     keys = ("elevation", "level", "min_level", "max_level", "diameter", "min_volume")
     given: Given = dict(zip(keys, map(number, words[1:7])))
@@ -147,19 +159,19 @@ def _pump(source: Source, words: list[str]) -> Given:
         if key == "curve":
             given |= {"power": None, key: source.curve(value, "pump", words[0], key)}
         elif key == "power":
-            given |= {"curve": None, key: number(value)}
+            given |= {"curve": None, key: value}
         else:
-            given[key] = value if key == "pattern" else number(value)
+            given[key] = value
     return given
 
 
 def _valve(source: Source, words: list[str]) -> Given:
     require_words(words, 6)
-    given: Given = {"type": choose(words[4], _VALVE_TYPES), "diameter": number(words[3])}
+    given: Given = {"type": choose(words[4], _VALVE_TYPES), "diameter": words[3]}
     if given["type"] == "gpv":
         given["curve"] = source.curve(words[5], "valve", words[0], "curve")
     else:
-        given["setting"] = number(words[5])
+        given["setting"] = words[5]
     if len(words) > 6:
         given["k"] = number(words[6]) or None
     if len(words) > 7 and given["type"] == "pcv":

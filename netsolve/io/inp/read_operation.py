@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
-from netsolve.controls import Control, control_faults
+from netsolve.controls import Control, action_fault
 from netsolve.elements.valve import setting_dimension
 from netsolve.errors import InputError
 from netsolve.io.inp.dialect import ATTRIBUTES, STATUSES, choose, keyword, number, seconds, unused
@@ -33,17 +34,19 @@ _PARTS = {
 
 
 def read_controls(source: Source) -> None:
-    draft = source.draft
+    @cache  # a schedule gives the same few commands over and over
+    def command(link: str, word: str) -> tuple[str | None, float | None]:
+        status, setting = _command(source, link, word)
+        if cause := action_fault(link, status, setting, source.draft.links):
+            raise InputError(f"the control {cause}")
+        return status, setting
 
     def read(row: list[str], i: int) -> None:
         enabled = not row[-1].upper().startswith("DISABLED")
-        row = row if enabled else row[:-1]
-        require_words(row, 6)
-        status, setting = _command(source, row[1], row[2])
-        control = Control(row[1], status, setting, **_trigger(source, row), enabled=enabled)
-        if faults := control_faults(control, i + 1, draft.nodes, draft.links):
-            raise InputError(*faults)
-        draft.controls.append(control)
+        if not enabled:
+            require_words(row := row[:-1], 6)
+        control = Control(row[1], *command(*row[1:3]), **_trigger(source, row), enabled=enabled)
+        source.draft.controls.append(control)
 
     source.each("CONTROLS", 6, read)
 

@@ -35,7 +35,7 @@ def read_inp(path: Path, text: str) -> Network:
     _keep_the_rest(source)
     if not sections.ended and not text.endswith("\n"):
         draft.note("The file stops in mid-line, with no [END]. Check that it was not cut off.")
-    return draft.finish(vouched=("junction", "pipe") if _references_hold(source) else ())
+    return draft.finish(vouched=("junction", "pipe") if source.is_plain else ())
 
 
 def _read_patterns(source: Source) -> None:
@@ -43,9 +43,8 @@ def _read_patterns(source: Source) -> None:
 
     def read(row: list[str], i: int) -> None:
         multipliers = patterns.setdefault(row[0], [])
-        count = len(multipliers)
         multipliers.append(1.0)  # so that a bad line is not also reported as an empty pattern
-        multipliers[count:] = [number(word) for word in row[1:]]
+        multipliers[-1:] = map(number, row[1:])
 
     source.each("PATTERNS", 1, read)
 
@@ -85,11 +84,3 @@ def _keep_descriptions(source: Source, heading: str) -> None:
         is_column_heads = comment[1:].upper().split()[:1] == ["ID"]
         if row and comment.startswith(";") and comment != ";" and not is_column_heads:
             source.keep(DESCRIPTIONS, f"{heading} {quoted(row[0])} ;{comment[1:].strip()}")
-
-
-def _references_hold(source: Source) -> bool:
-    """Whether every link joins two different nodes, and every junction's pattern exists."""
-    nodes, patterns = source.draft.nodes, {None, *source.draft.network.patterns}
-    return {row.get("pattern") for row in nodes.values()} <= patterns and all(
-        start in nodes and end in nodes and start != end for _, start, end, _ in source.draft.joins
-    )

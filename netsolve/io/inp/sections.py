@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import islice, pairwise, zip_longest
+from itertools import pairwise
 from pathlib import Path
 
 from netsolve.elements import KINDS
@@ -45,30 +45,25 @@ class Section:
         return "\n".join(self._text[start:end] for start, end in self.spans)
 
     @cached_property
-    def rows(self) -> list[list[str]]:
-        """The words of each line that has any."""
-        lines = self.body.split("\n")
-        if ";" in self.body:
-            lines = [line.partition(";")[0] for line in lines]
-        return list(filter(None, map(words if '"' in self.body else str.split, lines)))
+    def lines(self) -> list[str]:
+        """The text of each row: a line that has more than a comment."""
+        lines = filter(None, map(str.strip, self.body.split("\n")))
+        return [line for line in lines if line[0] != ";"] if ";" in self.body else list(lines)
 
     @cached_property
-    def lines(self) -> list[str]:
-        """The text of each row."""
-        lines = map(str.strip, self.body.split("\n"))
-        return [line for line in lines if line and line[0] != ";"]
+    def data(self) -> list[str]:
+        """Each row without its comment."""
+        return [line.partition(";")[0] for line in self.lines] if ";" in self.body else self.lines
 
+    @cached_property
+    def rows(self) -> list[list[str]]:
+        return list(map(words, self.data))
+
+    @cached_property
     def comments(self) -> dict[int, str]:
         """The comment that ends each row that has one."""
-        if ";" not in self.body:
-            return {}
-        comments = (line.partition(";")[2] for line in self.lines)
+        comments = (line.partition(";")[2] for line in self.lines) if ";" in self.body else ()
         return {i: comment.strip() for i, comment in enumerate(comments) if comment}
-
-    def columns(self, count: int) -> list[tuple[str, ...]]:
-        """The first `count` columns, with "" where a row is short."""
-        columns = list(islice(zip_longest(*self.rows, fillvalue=""), count))
-        return columns + [("",) * len(self.rows)] * (count - len(columns))
 
     def place(self, row: int | None = None) -> str:
         """The file and line of a row, or of the heading."""

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from netsolve.elements import KINDS
 from netsolve.errors import Fault, InputError, suggestion
-from netsolve.fields import UNKNOWN, Number, bad_value
 from netsolve.io.draft import Draft
-from netsolve.io.inp.dialect import EpanetScale, number, quoted
-from netsolve.io.inp.sections import CURVE_IDS, Locator, Section, Sections
-from netsolve.units import Scale
+from netsolve.io.inp.dialect import EpanetScale, quoted
+from netsolve.io.inp.sections import CURVE_IDS, Locator, Sections, words
+
+RowReader = Callable[[list[str], int], None]
+"""Takes a row's words and its index."""
 
 
 class Source:
@@ -25,11 +23,16 @@ class Source:
         self.friction_law = "hazen_williams"
         self.curves: dict[str, list[tuple[float, float]]] = {}
         self.used_curves: set[str] = set()
+        self.is_plain = True
+        """Whether every junction and pipe was plainly sound, and so need not be examined."""
 
-    def each(self, heading: str, least: int, read: Callable[[list[str], int], None]) -> None:
-        """Read each row, given its words and index, and note what is wrong with it."""
-        section = self.sections[heading]
-        for i, row in enumerate(section.rows):
+    def each(
+        self, heading: str, least: int, read: RowReader, only: Iterable[int] | None = None
+    ) -> None:
+        """Read each row, or `only` some, and note what is wrong. A row has `least` words."""
+        data = self.sections[heading].data
+        for i in range(len(data)) if only is None else only:
+            row = words(data[i])
             try:
                 require_words(row, least)
                 read(row, i)
@@ -39,35 +42,10 @@ class Source:
     def blame(self, heading: str, row: int, error: InputError) -> None:
         """Note faults at a row. A bare cause is quoted with the start of its line."""
         section = self.sections[heading]
-        start = " ".join(section.rows[row][:3])
+        start = " ".join(section.data[row].split()[:3])
         for fault in error.faults:
             named = fault if fault.subject else Fault(f"[{heading}] {start:.60}: {fault.message}")
             self.draft.blame(named, place=section.place(row))
-
-    def numbers(
-        self, section: Section, column: Sequence[str], kind: str, key: str, size: float = 0.0
-    ) -> list[Any]:
-        """A column as the SI values of a field, in its own unit unless a `size` is given.
-
-        A missing value is 0, and an unfit one is noted and becomes "?".
-        """
-        field = next(f for f in KINDS[kind].fields if f.name == key and isinstance(f, Number))
-        size = size or field.size(self.scale, {})
-        column = [word or "0" for word in column] if "" in column else column
-        values = floats(column)
-        with np.errstate(over="ignore"):
-            values *= size
-        cells = values.tolist()
-        for i in np.flatnonzero(~field.fits(values)).tolist():
-            cells[i] = UNKNOWN
-            try:
-                number(column[i])
-                field.read(column[i], Scale(), {})
-                raise InputError(f"must be of a physical size, not {column[i]:.60}")
-            except InputError as error:
-                fault = bad_value((kind, section.rows[i][0]), key, error)
-                self.draft.blame(fault, place=section.place(i))
-        return cells
 
     def curve(self, name: str, kind: str, element: str, key: str) -> list[tuple[float, float]]:
         """A curve's points in the file's units, for one field of an element."""
@@ -80,21 +58,6 @@ class Source:
         for line in lines:
             tidy = line if '"' in line else " ".join(line.split())
             self.draft.network._kept.setdefault(heading, []).append(tidy)
-
-
-def floats(column: Collection[str]) -> np.ndarray:
-    """The words as numbers, with NaN for any that is not one."""
-    try:
-        return np.fromiter(map(float, column), float, len(column))
-    except ValueError:
-        return np.fromiter(map(_float_or_nan, column), float, len(column))
-
-
-def _float_or_nan(word: str) -> float:
-    try:
-        return float(word)
-    except ValueError:
-        return np.nan
 
 
 def require_words(row: Sequence[str], least: int) -> None:

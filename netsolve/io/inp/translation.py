@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from netsolve.elements import KINDS
+from netsolve.elements import KINDS, LINK_KINDS
+from netsolve.elements.kinds import Conditions
+from netsolve.elements.table import Table
 from netsolve.errors import Fault, listing
 from netsolve.fields import is_unknown
 from netsolve.io.contents import Contents
@@ -29,7 +31,10 @@ _WRITABLE = {
         "length", "diameter", "roughness", "material", "hazen_williams", "manning", "k",
         "fittings", "check_valve", "leak_area", "leak_expansion", *_LINK,
     ),
-    "fitting": ("diameter", "k", "type", *_LINK),
+    "fitting": (
+        "diameter", "type", "k", "le_d", "cv", "roughness", "material", "darcy", "fanning",
+        "hazen_williams", "manning", *_LINK,
+    ),
     "pump": (
         "curve", "power", "speed", "pattern", "efficiency", "efficiency_curve", "energy_price",
         "price_pattern", *_LINK,
@@ -37,9 +42,13 @@ _WRITABLE = {
     "valve": ("type", "diameter", "setting", "k", "curve", *_LINK),
 }  # fmt: skip
 _BY_A_LAW = "Give roughness, hazen_williams or manning"
+_AS_A_FITTING = "Use a fitting with its k"
 _MENDS = {
     "outlet": "Use a reservoir, and add 1 to the k of its pipe",
     "turbine": "A pbv valve takes a fixed head, and a gpv follows a curve",
+    "transition": _AS_A_FITTING,
+    "meter": _AS_A_FITTING,
+    "packed_bed": "Use a gpv valve with its curve of head loss",
     "darcy": _BY_A_LAW,
     "fanning": _BY_A_LAW,
     "resistance": _BY_A_LAW,
@@ -48,6 +57,7 @@ _MENDS = {
     "flow": "Give a curve, and an fcv valve after it",
     "draw_off": "Give it as demands at the two ends",
 }
+_PER_LENGTH = ("leak_area", "leak_expansion")
 _SMOOTHEST = 1e-12
 """In metres. EPANET refuses a roughness of 0."""
 _NOMINAL_TANK = 10.0
@@ -63,14 +73,16 @@ class Translation:
         self._refusals: dict[tuple[str, str], list[str]] = defaultdict(list)
         self._cautions: dict[tuple[str, str], list[str]] = defaultdict(list)
         self._screen()
-        if not self._refusals:
-            self._resolve("pipe", "roughness", "k")
-            self._resolve("fitting", "k")
+        if self._refusals:
+            return
+        if "pipe" in contents.kinds:
+            self._materials_and_fittings()
             self._pipes()
+        if "fitting" in contents.kinds:
             self._fittings()
-            self._pumps()
-            self._reservoirs()
-            self._tanks()
+        self._pumps()
+        self._reservoirs()
+        self._tanks()
 
     def refuse(self, kind: str, name: str, cause: str) -> None:
         self._refusals[kind, cause].append(name)
@@ -100,29 +112,38 @@ class Translation:
                     elif key not in _WRITABLE[kind] and value != defaults[key]:
                         self.refuse(kind, name, _mended(f"EPANET's {kind}s have no {key}", key))
 
-    def _resolve(self, kind: str, *keys: str) -> None:
-        """Put numbers in the place of named materials and fittings."""
-        if kind not in self.contents.tables:
-            return
+    def _derived(self, kind: str) -> Table:
         table = self.contents.tables[kind]
-        table = table.replaced(**KINDS[kind].derive(table))
-        for key in keys:
-            for row, value in zip(self.contents.of(kind).values(), table[key].tolist()):
-                row.update({} if math.isnan(value) else {key: value})
-        if table.has("k_backward"):
-            for i in np.flatnonzero(np.abs(table["k_backward"] - table["k"]) > 1e-12):
-                self.refuse(kind, table.ids[i], "its loss depends on the direction of flow. Give k")
+        return table.replaced(**KINDS[kind].derive(table))
+
+    def _materials_and_fittings(self) -> None:
+        """Put numbers in the place of the names that pipes give."""
+        table = self._derived("pipe")
+        columns = {key: table[key].tolist() for key in ("roughness", "k", "check_valve")}
+        for i, (name, row) in enumerate(self.contents.of("pipe").items()):
+            row.update({key: c[i] for key, c in columns.items() if not math.isnan(c[i])})
+            backward = table["k_backward"][i] if table.has("k_backward") else row["k"]
+            if not math.isclose(backward, row["k"]) and not row["check_valve"]:
+                cause = (
+                    f"its fittings' loss depends on the direction of flow. Give k = {row['k']:g}"
+                )
+                self.refuse("pipe", name, cause)
+            if table.has("le_d") and table["le_d"][i]:
+                stretch = 1 + table["le_d"][i] * row["diameter"] / row["length"]
+                row["length"] *= stretch
+                row.update({key: row[key] / stretch for key in _PER_LENGTH if key in row})
+                self.caution("pipe", name, "fittings given as Le/D are added to the length")
 
     def _pipes(self) -> None:
         pipes = self.contents.of("pipe")
         laws = {
-            name: next((law for law in FRICTION_LAWS.values() if law in row), "")
+            name: next(law for law in FRICTION_LAWS.values() if law in row)
             for name, row in pipes.items()
         }
-        law = self.friction_law = next(iter(Counter(laws.values()).most_common()), ("",))[0]
+        law = self.friction_law = Counter(laws.values()).most_common(1)[0][0]
         exact = self.contents.network.options.manning_constants == "exact"
         for name, row in pipes.items():
-            if laws[name] != law or not law:
+            if laws[name] != law:
                 cause = f"all pipes must have the same friction law, and most have {law}"
                 self.refuse("pipe", name, f"{cause}, not {laws[name]}")
             elif law == "roughness":
@@ -132,12 +153,23 @@ class Translation:
                 self.caution("pipe", name, "n is raised 0.3% to offset EPANET's rounded constants")
             if row.get("check_valve") and row.get("status") == "closed":
                 self.refuse("pipe", name, "EPANET cannot close a pipe that has a check valve")
-        self.friction_law = law or "hazen_williams"
 
     def _fittings(self) -> None:
-        """A throttle valve that is fixed open loses its k."""
-        for name, row in self.contents.kinds.pop("fitting", {}).items():
-            row.update(kind="valve", type="tcv", setting=row["k"], status=row.get("status", "open"))
+        """A fitting that loses the same k at any flow is a throttle valve that is fixed open."""
+        table, network = self._derived("fitting"), self.contents.network
+        conditions = Conditions(network.fluid, network.options, self.contents.scale)
+        behaviour = LINK_KINDS["fitting"].behaviour(table, conditions)
+        area = losses.circle_area(table["diameter"])
+        k, *others = (
+            behaviour.laws(speed * area).head * 2 * conditions.gravity / (speed * abs(speed))
+            for speed in (1.0, -1.0, 0.1)
+        )
+        steady = np.isclose(others, k, rtol=1e-9, atol=0).all(axis=0) & np.isinf(behaviour.lower)
+        for i, (name, row) in enumerate(self.contents.kinds.pop("fitting").items()):
+            if not steady[i]:
+                self.refuse("fitting", name, "its k changes with the flow or its direction. Give k")
+            row.update(kind="valve", type="tcv", k=k[i], setting=k[i])
+            row.setdefault("status", "open")
             self.contents.kinds.setdefault("valve", {})[name] = row
 
     def _pumps(self) -> None:

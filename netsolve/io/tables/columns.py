@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import tomllib
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -45,10 +44,7 @@ class Column(Field):
         field, text = self.field, as_text(cell)
         if isinstance(field, Number):
             return field.read(self.sheet.plain(cell), scale, row)
-        if isinstance(field, Text | Choice | Flag):
-            return field.read(text, scale, row)
-        if isinstance(field, Points | Records) or text[0] in "[{":
+        is_word = isinstance(field, Text | Choice | Flag)
+        if isinstance(field, Points | Records) or (text[0] in "[{" and not is_word):
             return field.read(listed(text), scale, row)
-        with suppress(InputError):
-            return field.read(text, scale, row)
-        return field.read([part.strip() for part in text.replace(";", ",").split(",")], scale, row)
+        return field.read(text, scale, row)

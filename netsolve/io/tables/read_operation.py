@@ -12,7 +12,7 @@ from netsolve.errors import Fault, InputError
 from netsolve.fields import Number
 from netsolve.fluid import FLUID_FIELDS
 from netsolve.io.cells import Cell, Sheet, as_text
-from netsolve.io.document import SETTINGS, Document
+from netsolve.io.document import SETTINGS, Document, names_result
 from netsolve.io.draft import Draft
 from netsolve.io.tables.columns import listed
 from netsolve.io.tables.headings import squeezed
@@ -24,6 +24,7 @@ from netsolve.settings import Options, Times
 CONTROL_KEYS = tuple(field.name for field in control_fields({}, {}))
 RULE_KEYS = ("id", "when", "then", "otherwise", "priority", "enabled")
 
+_OF_ELEMENTS = ("require", "hardy_cross")
 _FIELDS = {"fluid": FLUID_FIELDS, "options": Options.fields, "times": Times.fields}
 _SECTION_OF = {field.name: section for section, fields in _FIELDS.items() for field in fields}
 _NUMERIC = {"priority"} | {
@@ -75,7 +76,7 @@ class OperationReader:
                 raise InputError(f'the setting "{name}" is given twice')
             if tables == ["hardy_cross", "loops"]:
                 table[key] = listed(as_text(value))
-            elif key in _NUMERIC or path[0] in ("require", "hardy_cross"):
+            elif not names_result(value) and (key in _NUMERIC or path[0] in _OF_ELEMENTS):
                 table[key] = _with_unit(sheet.plain(value), as_text(unit))
             else:
                 table[key] = as_text(value)
