@@ -40,19 +40,26 @@ class Captions:
         if labels is not None and labels is not True:
             yield from self._named([labels] if isinstance(labels, str) else labels)
             return
-        every = [*((self.node, i) for i in range(len(plan.nodes)))]
-        every += [(self.link, i) for i in np.argsort(-self.scene.weights, kind="stable").tolist()]
-        notable = [(self.node if is_node else self.link, i) for is_node, i in self._notable()]
+        nodes = [(True, node) for node in range(len(plan.nodes))]
+        links = [(False, link) for link in np.argsort(-self.scene.weights, kind="stable").tolist()]
         if most is None:
-            yield from (label(i) for label, i in every)
+            wanted = nodes + links
+        elif labels:
+            wanted = list(dict.fromkeys(self._notable() + nodes + links))[:_MOST]
         else:
-            wanted = list(dict.fromkeys(notable + every))[:_MOST] if labels else notable[:most]
-            yield from (label(i, rank >= _SURE) for rank, (label, i) in enumerate(wanted))
+            wanted = self._notable()[:most]
+        for rank, (is_node, i) in enumerate(wanted):
+            optional = most is not None and rank >= _SURE
+            yield self.node(i, optional) if is_node else self.link(i, optional)
 
     def note(self) -> str:
         """What the numbers in the labels are."""
+        if self.values.urgent:
+            return ""
         shown = ((self.values.links, "in links"), (self.values.nodes, "at nodes"))
-        words = " and ".join(f"{s.caption.lower()} {where}" for s, where in shown if s and s.unit)
+        words = " and ".join(
+            f"{s.caption.lower()} {where}" for s, where in shown if s and s.caption
+        )
         return f"Labels give {words}." if words else ""
 
     def node(self, node: int, optional: bool = False) -> Label:
@@ -108,34 +115,50 @@ class Captions:
         devices = sorted(scene.link_symbols, key=lambda i: -scene.weights[i])
         nodes, links = self.coloured.nodes, self.values.links
         ranked = _ranked(nodes.values if nodes else np.empty(0))
-        heaviest = np.array(_ranked(links.values if links else scene.weights)[::-1], int)
+        merit = links.values if links and scene.emphasis is None else scene.weights
+        heaviest = np.array(_ranked(merit)[::-1], int)
         low, high = scene.plan.corners
         middles = scene.plan.along(heaviest)[0]
-        spaced = heaviest[apart(middles, abs(high - low) / 12 or 1.0, (low, high))].tolist()
+        spacing = abs(high - low) / 12 or 1.0
+        spaced = heaviest[apart(middles, spacing, (low, high))].tolist()
+        lowest = np.array(ranked, int)
+        spread_out = lowest[apart(scene.plan.points[lowest], spacing, (low, high))].tolist()
         groups = [
             (True, [*stores[:3], *scene.warned[0][:1], *ranked[:1]]),
-            (False, [*scene.warned[1][:3], *spaced[:1]]),
+            (False, [*scene.warned[1][:3], *spaced[: bool(links)]]),
             (True, [*stores[3:10], *scene.warned[0][1:3]]),
-            (False, devices[:4]),
-            (False, spaced),
+            (False, devices[:4] if links else []),
+            (False, spaced if links or not self.values.nodes else []),
+            (True, spread_out),
         ]
         return list(dict.fromkeys((is_node, i) for is_node, group in groups for i in group))
 
     def _node_value(self, node: int) -> str:
-        shading = self.values.nodes
+        shading, scene = self.values.nodes, self.scene
+        if (
+            shading is None
+            and scene.solution is None
+            and np.isfinite(head := self._given_heads[node])
+        ):
+            return f"{figures(head / scene.scale.size('length'), 5)} {scene.scale.label('length')}"
         if shading and shading.caption == "Head" and np.isfinite(head := shading.values[node]):
             return f"{head:z,.{self._head_decimals}f} {shading.unit}".replace("-", "−")
         return _value(shading, node)
 
     def _link_value(self, link: int) -> str:
         if self.values.links or self.scene.solution:
-            return _value(self.values.links, link)
+            return _value(self.values.urgent, link) or _value(self.values.links, link)
         scale, bore = self.scene.scale, self._bores[link]
         return (
             ""
             if np.isnan(bore)
             else f"⌀ {figures(bore / scale.size('diameter'))} {scale.label('diameter')}"
         )
+
+    @cached_property
+    def _given_heads(self) -> Array:
+        tanks = np.nan_to_num(self.scene.of_nodes("elevation")) + self.scene.of_nodes("level")
+        return np.fmax(self.scene.of_nodes("head"), tanks)
 
     @cached_property
     def _bores(self) -> Array:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from netsolve.arrays import Array
 from netsolve.errors import InputError, suggestion
 from netsolve.plot.scene import LINK_QUANTITIES, NODE_QUANTITIES, Scene
 from netsolve.plot.shading import COOL, WARM, Shading
@@ -14,17 +15,32 @@ from netsolve.plot.shading import COOL, WARM, Shading
 
 @dataclass(frozen=True)
 class Values:
-    """Something for the nodes and something for the links."""
+    """Something for the nodes, and something for the links."""
 
     nodes: Shading | None = None
     links: Shading | None = None
+    urgent: Shading | None = None
+    """Shown in place of `links` for the links that have it."""
 
     def over(self, other: Values) -> Values:
-        return Values(self.nodes or other.nodes, self.links or other.links)
+        links = self if self.links or self.urgent else other
+        return Values(self.nodes or other.nodes, links.links, links.urgent)
 
     def known(self) -> Values:
         """Without what has no value anywhere, such as velocity in pipes with no bore."""
-        return Values(*(s if s and s.known.size else None for s in (self.nodes, self.links)))
+        shadings = (self.nodes, self.links, self.urgent)
+        return Values(*(s if s and s.known.size else None for s in shadings))
+
+
+def choose(
+    scene: Scene, given: Values, colour: str | Sequence[str] | None
+) -> tuple[Values, Values]:
+    """What to colour by, and what to write: what was asked for, or else flows and heads."""
+    asked = given if colour == "auto" else given.over(results(scene, colour))
+    unasked = colour == "auto" and given == Values()
+    coloured = results(scene, scene.usual_quantities()) if unasked else asked
+    usual = results(scene, ["flow", "head"]) if scene.solution else Values()
+    return coloured.known(), asked.known().over(usual).known()
 
 
 def results(scene: Scene, quantities: str | Sequence[str] | None) -> Values:
@@ -56,14 +72,15 @@ def own(
     return Values(
         None
         if nodes is None
-        else Shading(caption, "", _spread(nodes, plan.node_index, "node"), WARM),
+        else Shading(caption, "", by_id(nodes, plan.node_index, "node"), WARM),
         None
         if links is None
-        else Shading(caption, "", _spread(links, plan.link_index, "link"), COOL),
+        else Shading(caption, "", by_id(links, plan.link_index, "link"), COOL),
     )
 
 
-def _spread(values: Mapping[str, float], index: Mapping[str, int], what: str) -> np.ndarray:
+def by_id(values: Mapping[str, float], index: Mapping[str, int], what: str) -> Array:
+    """Values in the order of `index`, with NaN for the ids left out."""
     array = np.full(len(index), np.nan)
     for name, value in values.items():
         if str(name) not in index:

@@ -6,6 +6,7 @@ import numpy as np
 
 from netsolve.plot.labels import Label
 from netsolve.plot.lettering import figures
+from netsolve.plot.plan import bearings
 from netsolve.plot.scene import Placed, Scene
 from netsolve.plot.style import GREEN, MUTED
 from netsolve.plot.symbols import short_arrow
@@ -15,7 +16,7 @@ DEMAND, INFLOW = (
     short_arrow("Demand", MUTED, _NEAR, _FAR),
     short_arrow("Inflow", GREEN, _FAR, _NEAR),
 )
-_OUTWARDS = np.exp(1j * np.radians([-90, -45, -135, 0, 180, 90, 45, 135, -22, -68, -112, -158, 22, 68, 112, 158]))  # fmt: skip
+_OUTWARDS = bearings([-90, -45, -135, 0, 180, 90, 45, 135, *np.arange(22.5, 360, 45)])
 
 
 def arrows(scene: Scene, most: int) -> dict[int, Placed]:
@@ -36,7 +37,7 @@ def arrows(scene: Scene, most: int) -> dict[int, Placed]:
 def label(scene: Scene, node: int, arrow: Placed, size: float, type_size: float) -> Label:
     """The flow, to go at the arrow's outer end."""
     flow, unit = abs(scene.demand[node]) / scene.scale.size("flow"), scene.scale.label("flow")
-    directions = arrow.heading * np.exp(1j * np.radians([0, 15, -15, 30, -30]))
+    directions = arrow.heading * bearings([0, 15, -15, 30, -30])
     colour = arrow.symbol.strokes[0].line
     return Label(
         f"{figures(flow)} {unit}", arrow.point, directions, _FAR * size + 3, colour, type_size

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -16,7 +16,7 @@ from matplotlib.colors import Normalize
 from matplotlib.legend_handler import HandlerBase
 from matplotlib.patches import Polygon
 from matplotlib.ticker import FuncFormatter, MaxNLocator
-from matplotlib.transforms import ScaledTranslation, blended_transform_factory
+from matplotlib.transforms import Affine2D, ScaledTranslation, blended_transform_factory
 
 from netsolve.plot import style
 from netsolve.plot.lettering import figures, literal
@@ -24,6 +24,7 @@ from netsolve.plot.plan import as_pairs
 from netsolve.plot.shading import Shading
 from netsolve.plot.symbols import Symbol
 
+Entry = tuple[Symbol | Artist, str]
 # Inches.
 _EDGE, _TITLE, _NOTE, _BARS, _ROW = 0.15, 0.28, 0.2, 0.62, 0.26
 
@@ -33,7 +34,7 @@ class Key:
     title: str
     note: str
     bars: Sequence[Shading]
-    entries: Sequence[tuple[Symbol | Artist, str]]
+    entries: Sequence[Entry]
 
     def margins(self, width: float) -> tuple[float, float]:
         """The inches needed above and below axes of this width."""
@@ -43,9 +44,9 @@ class Key:
 
     def draw(self, ax: Axes) -> None:
         figure = style.figure_of(ax)
-        below = figure.dpi_scale_trans + ScaledTranslation(0, 0, ax.transAxes)
+        below = figure.dpi_scale_trans + ScaledTranslation(0, 0, cast(Affine2D, ax.transAxes))
         band = blended_transform_factory(ax.transAxes, below)
-        width = ax.bbox.width / figure.dpi
+        width = style.inches(ax)[0]
         if self.title:
             style.entitle(ax, self.title, pad=6 + 72 * _NOTE * bool(self.note))
         if self.note:
@@ -53,7 +54,7 @@ class Key:
             note.set(
                 **literal(self.note, int(width * 16)), size=style.SMALL + 0.5, color=style.MUTED
             )
-        share = min(0.42, 3.2 / width)
+        share = min(0.84 / max(len(self.bars), 2), 3.2 / width)
         for i, shading in enumerate(self.bars):
             left = 0.5 + (i - len(self.bars) / 2) * (share + 0.08) + 0.04
             _bar(ax.inset_axes((left, -0.34, share, 0.1), transform=band), shading)
@@ -104,7 +105,7 @@ def _bar(ax: Axes, shading: Shading) -> None:
 
 
 class _SymbolHandler(HandlerBase):
-    def create_artists(self, legend: Any, symbol: Any, *box: Any) -> list[Artist]:  # type: ignore[override]
+    def create_artists(self, legend: Any, symbol: Any, *box: Any) -> list[Artist]:
         left, down, width, height, _, transform = box
         x = np.concatenate([stroke.points.real for stroke in symbol.strokes])
         centre = complex(width / 2 - left, height / 2 - down) - 0.7 * (x.min() + x.max()) / 2

@@ -19,10 +19,10 @@ from matplotlib.text import Annotation
 from netsolve.arrays import Array, Mask, Values
 from netsolve.layout import Points, as_points
 from netsolve.plot.lettering import literal
-from netsolve.plot.plan import as_pairs
-from netsolve.plot.style import INK, MUTED, SMALL, figure_of
+from netsolve.plot.plan import as_pairs, bearings
+from netsolve.plot.style import INK, MUTED, SMALL, figure_of, inches
 
-AROUND = np.exp(1j * np.radians([45, 135, 90, -45, -135, 0, 180, -90, 20, 70, 110, 160, -20, -70, -110, -160]))  # fmt: skip
+AROUND = bearings([45, 135, 90, -45, -135, 0, 180, -90, *np.arange(22.5, 360, 45)])
 """Directions from a point, in the order that map makers prefer."""
 _CELL = 1.5
 _PADDING = 1.2
@@ -63,7 +63,7 @@ def frame(ax: Axes) -> tuple[complex, complex]:
 
 def view(ax: Axes) -> tuple[float, ...]:
     """Changes whenever the data would land elsewhere on the page."""
-    return (*np.round(ax.bbox.size * 72 / figure_of(ax).dpi, 1), *ax.viewLim.bounds)
+    return (*np.round(72 * inches(ax), 1), *ax.viewLim.bounds)
 
 
 class Labeller(Artist):
@@ -110,8 +110,9 @@ class Labeller(Artist):
         self._view, page, leaders = view(ax), self._page(), []
         for label, text in self._labels:
             text.set_visible(True)
-            pixels = text.get_window_extent().size
-            half = complex(*pixels) * 36 / figure_of(ax).dpi + _PADDING * (1 + 1j)
+            half = complex(*text.get_window_extent().size) * 36 / figure_of(ax).dpi + _PADDING * (
+                1 + 1j
+            )
             anchors, directions = np.broadcast_arrays(np.ravel(label.anchors), label.directions)
             spot = page.claim(label, on_page(ax, anchors), directions, half)
             text.set_visible(spot is not None)

@@ -38,6 +38,8 @@ def title_of(network: Network) -> str:
 
 def figures(value: float, count: int = 3) -> str:
     """'0.0206', '20.6' or '1,254': at least `count` figures, with no needless zeros."""
+    if value == math.inf:
+        return "∞"
     if value == 0 or not 1e-5 <= abs(value) < 1e9:
         return f"{value:z.{count}g}".replace("-", "−")
     decimals = max(count - 1 - math.floor(math.log10(abs(value))), 0)

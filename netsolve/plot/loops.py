@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
 from netsolve.layout import Points, as_points
+from netsolve.plot.key import Entry
 from netsolve.plot.labels import Label, Labeller, on_page
 from netsolve.plot.lettering import literal, shortened
 from netsolve.plot.marks import Symbols
-from netsolve.plot.plan import Plan, as_pairs
-from netsolve.plot.scene import Placed, Scene
+from netsolve.plot.plan import Plan, as_pairs, bearings
+from netsolve.plot.scene import Placed
 from netsolve.plot.style import NORMAL, SMALL
 from netsolve.plot.symbols import ARROWHEAD, Stroke, Symbol
-from netsolve.studies.loops import Loop, find_loops
+from netsolve.studies.loops import Loop
 
 _COLOUR = "#a23b7d"
 _SMALLEST, _LARGEST = 6.0, 20.0
@@ -25,21 +29,28 @@ _BESIDE = 9.0
 
 
 def _curl(radius: float, clockwise: bool) -> Symbol:
-    arc = radius * np.exp(1j * np.radians(np.linspace(130, 400, 28)))
+    arc = radius * bearings(np.linspace(130, 400, 28))
     head = arc[-1] + min(0.4 * radius, 4.0) * ARROWHEAD * 1j * arc[-2] / radius
     arc, head = (-arc.conj(), -head.conj()) if clockwise else (arc, head)
     return Symbol("Loop", (Stroke(arc, line=_COLOUR, width=1.3), Stroke(head, _COLOUR, "none")))
 
 
-LOOP_ENTRY = (_curl(8, clockwise=True), "Loop and its sense")
 _PATH_END = Symbol("Path", (Stroke(4 * ARROWHEAD, _COLOUR, "none"),))
 
 
-def draw_loops(ax: Axes, scene: Scene, labeller: Labeller) -> None:
+def loop_entries(loops: Sequence[Loop]) -> list[Entry]:
+    ring = (_curl(8, clockwise=True), "Loop and its sense")
+    path = (Line2D([], [], color=_COLOUR, linestyle=":", linewidth=1.2), "Path between fixed heads")
+    return [
+        ring if closed else path for closed in sorted({loop.closed for loop in loops}, reverse=True)
+    ]
+
+
+def draw_loops(ax: Axes, plan: Plan, loops: Sequence[Loop], labeller: Labeller) -> None:
     """A curled arrow inside each loop, and a dotted one beside each path between fixed heads."""
-    plan, marks = scene.plan, list[Placed]()
+    marks: list[Placed] = []
     per_point = 1 / abs(np.diff(on_page(ax, [0, 1]))[0])
-    for loop in find_loops(scene.network):
+    for loop in loops:
         outline, name = _outline(plan, loop), shortened(loop.name)
         if len(outline) < 2:
             continue

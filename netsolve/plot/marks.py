@@ -11,7 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.transforms import IdentityTransform
 
 from netsolve.arrays import Array, Indices, Mask
-from netsolve.layout import Points
+from netsolve.layout import Points, as_points
 from netsolve.plot.labels import Discs, frame, on_page, view
 from netsolve.plot.plan import as_pairs
 from netsolve.plot.scene import Placed, Scene
@@ -46,7 +46,7 @@ class Marks(PolyCollection):
     def _turned(self, headings: Points) -> Points:
         """Headings in the data as headings on the page, where an axis may run backwards."""
         x, y = (-1 if axis.get_inverted() else 1 for axis in (self._ax.xaxis, self._ax.yaxis))
-        return headings.real * x + 1j * headings.imag * y
+        return as_points(headings.real * x, headings.imag * y)
 
 
 class Symbols(Marks):
@@ -110,9 +110,8 @@ class Arrows(Marks):
             links = links[~self._covered(links, shares)]
         points, headings = plan.along(links, shares[links])
         tips = self._turned(headings) * np.sign(scene.flow[links]) * self._lengths[links]
-        self.set_verts(as_pairs(tips[:, None] * ARROWHEAD))
-        self.set_offsets(as_pairs(points))
-        self.set_facecolor(self._colours[links])
+        outlines = as_pairs(tips[:, None] * ARROWHEAD)
+        self.set(verts=outlines, offsets=as_pairs(points), facecolor=self._colours[links])
         return on_page(ax, points), 0.9 * self._lengths[links]
 
     def _covered(self, links: Indices, shares: Array) -> Mask:

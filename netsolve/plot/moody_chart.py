@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter
@@ -17,7 +19,7 @@ from netsolve.solution import Solution
 
 _ROUGHNESSES = (0.05, 0.03, 0.02, 0.01, 0.005, 0.002, 0.001, 5e-4, 2e-4, 1e-4, 5e-5, 1e-5)
 _FACTORS = (0.008, 0.01, 0.015, 0.02, 0.025, 0.03, 0.04, 0.05, 0.06, 0.08, 0.1)
-_REYNOLDS = (600.0, 1e8)
+_REYNOLDS = (500.0, 1e8)
 _NAMED = 25
 """With more pipes than this, their ids are left out."""
 _CREEPING = 10.0
@@ -29,7 +31,7 @@ def moody(
     points: ArrayLike | None = None,
     ax: Axes | None = None,
     *,
-    title: str = "Moody chart",
+    title: str | None = None,
     units: str | None = None,
 ) -> Axes:
     """Draw the Moody chart, with a solution's pipes or measured `points` of (Re, Darcy's f).
@@ -58,6 +60,7 @@ def moody(
     labeller.avoid(lambda: (on_page(ax, both @ [1, 1j]), 3.0))
     for name, point in zip(names if few else (), pipes):
         labeller.add(Label(shortened(name), complex(*point), AROUND, 4.5, style.VERMILION))
+    title = "Moody chart" if title is None else title
     style.name_axes(ax, "Reynolds number, Re", "Darcy friction factor, f", title)
     if len(both):
         style.legend(ax, loc="lower left")
@@ -76,8 +79,8 @@ def _rule(ax: Axes, low: float, high: float) -> None:
 
 
 def _draw_curves(ax: Axes, labeller: Labeller, low: float, high: float) -> None:
-    def curve(reynolds: Array, darcy: Array, **look: object) -> None:
-        ax.plot(reynolds, darcy, **{"color": style.BLUE, "linewidth": 1.0, **look})  # type: ignore[arg-type]
+    def curve(reynolds: Array, darcy: Array, **look: Any) -> None:
+        ax.plot(reynolds, darcy, **{"color": style.BLUE, "linewidth": 1.0, **look})
         labeller.avoid_curve(reynolds, darcy)
 
     def remark(words: str, point: complex, toward: complex, colour: str = style.INK) -> None:
@@ -85,7 +88,7 @@ def _draw_curves(ax: Axes, labeller: Labeller, low: float, high: float) -> None:
 
     laminar = np.geomspace(low, LAMINAR_LIMIT, 30)
     curve(laminar, 64 / laminar, color=style.INK, linewidth=1.5, gid="laminar")
-    remark("Laminar\nf = 64/Re", 1700 + 64j / 1700, -0.8 - 0.6j)
+    remark("Laminar\n64/Re", 1800 + 64j / 1800, -0.7 - 0.7j)
     ax.axvspan(LAMINAR_LIMIT, TURBULENT_LIMIT, color=style.FAINT, alpha=0.7, linewidth=0, zorder=0)
     middle = (LAMINAR_LIMIT * TURBULENT_LIMIT) ** 0.5
     small = {"size": style.SMALL, "color": style.MUTED}

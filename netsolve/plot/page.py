@@ -6,6 +6,7 @@ import json
 import os
 from html import escape
 from importlib.resources import files
+from itertools import pairwise
 from string import Template
 from typing import Any
 
@@ -107,8 +108,9 @@ def _drawing(scene: Scene) -> dict[str, Any]:
         },
         "links": {
             "points": framed(plan.along(every)[0]),
-            "routes": [track[a:b] for a, b in zip(first, first[1:])],
-            "labels": [captions.link_words(i) for i in every],
+            "ends": np.column_stack([plan.start, plan.end]).tolist(),
+            "routes": [track[a:b] for a, b in pairwise(first)],
+            "labels": [captions.link_words(i) for i in every.tolist()],
             "symbols": marks(scene.link_symbols),
             "weights": scene.weights.round(3).tolist(),
             "arrows": [

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from netsolve.arrays import Array, Indices, Values
 from netsolve.errors import InputError
@@ -116,6 +117,11 @@ class Plan:
 def as_pairs(points: Any) -> Array:
     """Complex points as the [x, y] that matplotlib takes."""
     return np.stack([np.real(points), np.imag(points)], axis=-1)
+
+
+def bearings(degrees: ArrayLike) -> Points:
+    """Unit directions, anticlockwise from the right."""
+    return as_points(np.cos(np.radians(degrees)), np.sin(np.radians(degrees)))
 
 
 def _vertices(name: str, row: dict[str, Any]) -> tuple[complex, ...]:

@@ -49,7 +49,7 @@ def pump(
     if solution._answer.case.tables["pump"].given("power")[row]:
         high = 2.2 * lift if lift > 0 else np.nanmedian(heads)  # the curve has no top
     span = high - low
-    low, high = low - 0.05 * span * (low < 0), high + 0.18 * span
+    low, high = low - 0.05 * span * (low < -1e-6), high + 0.18 * span
     system = "System curve"
     if np.isfinite(needs).sum() < 2:
         trials, needs, system = np.full(2, flow), np.array([low, high]), "System: fixed by demands"
@@ -73,7 +73,7 @@ def pump(
         labeller.add(Label(words, complex(x, y), AROUND, 8, size=style.NORMAL))
     ax.set(xlim=(0, reach / per_flow), ylim=(low / per_head, high / per_head))
     if title is None:
-        title = f"Pump {shortened(name)}" + ", which is not delivering" * (flow <= 0)
+        title = f"{shortened(name)}: " + ("operating point" if flow > 0 else "not delivering")
     style.name_axes(ax, heading("flow", "flow", scale), heading("head", "length", scale), title)
     style.legend(ax, loc="best")
     return ax

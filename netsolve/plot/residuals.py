@@ -23,7 +23,7 @@ def convergence(
     comparison: Comparison,
     ax: Axes | Sequence[Axes] | None = None,
     *,
-    title: str = "Convergence of each method",
+    title: str | None = None,
     units: str | None = None,
 ) -> tuple[Axes, ...]:
     """Draw each method's largest head error against iteration, and against time: two axes."""
@@ -58,6 +58,7 @@ def convergence(
         by_iteration.set_xlim(left=0)
     by_time.set_xlim(left=0)
     by_time.tick_params(labelleft=False)
+    title = "Convergence of each method" if title is None else title
     style.name_axes(
         by_iteration, "Iteration", heading("largest head error", "length", scale), title
     )

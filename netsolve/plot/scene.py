@@ -45,6 +45,10 @@ class Scene:
     scale: Scale
     network: Network
     solution: Solution | None
+    emphasis: Array | None = None
+    """The links' `weights`, if they are not to follow the flow."""
+    flagged: tuple[int, ...] = ()
+    """Links to mark as if a warning named them."""
 
     @classmethod
     def of(cls, subject: Solution | Network, units: Any = None) -> Scene:
@@ -75,6 +79,8 @@ class Scene:
     def demand(self) -> Array:
         """What leaves at each junction."""
         demand = np.nan_to_num(self.of_nodes("demand"))
+        for node, row in enumerate(self.plan.node_rows if self.solution is None else ()):
+            demand[node] += np.nansum(_numbers(row.get("demands") or (), "demand"))
         return np.where((self.plan.node_kinds == "junction") & (np.abs(demand) > STILL), demand, 0)
 
     @cached_property
@@ -99,7 +105,7 @@ class Scene:
     @cached_property
     def warned(self) -> tuple[list[int], list[int]]:
         """The nodes and the links that warnings name, worst first."""
-        plan, nodes, links = self.plan, list[int](), list[int]()
+        plan, nodes, links = self.plan, list[int](), list(self.flagged)
         for notice in self.solution.warnings if self.solution else ():
             names = () if notice.code in _SHOWN_OTHERWISE else notice.elements
             # A node and a link may share an id, and a warning does not say which it means.
@@ -133,6 +139,8 @@ class Scene:
     @cached_property
     def weights(self) -> Array:
         """How heavily to draw each link, from 0 to 1: by its flow, or unsolved by its bore."""
+        if self.emphasis is not None:
+            return self.emphasis
         sizes = (
             np.abs(self.flow) if self.solution else np.nan_to_num(self.of_links("diameter")) ** 2
         )

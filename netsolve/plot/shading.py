@@ -21,7 +21,7 @@ def _part(name: str, low: float, high: float) -> Colormap:
 
 # Both darken steadily, so they read in grey and with any colour vision. The palest ends, which
 # would vanish on white paper, are left out.
-COOL, WARM = _part("YlGnBu", 0.4, 1.0), _part("inferno", 0.93, 0.28)
+COOL, WARM = _part("YlGnBu", 0.4, 0.93), _part("inferno", 0.93, 0.28)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,7 @@ class Shading:
     unit: str
     values: Array
     colours: Colormap
+    percentiles: tuple[float, float] = (1.0, 99.5)
 
     @property
     def heading(self) -> str:
@@ -43,7 +44,9 @@ class Shading:
 
     @cached_property
     def limits(self) -> tuple[float, float]:
-        low, high = np.percentile(self.known, [1, 99.5] if len(self.known) > _FEW else [0, 100])
+        low, high = np.percentile(
+            self.known, self.percentiles if len(self.known) > _FEW else [0, 100]
+        )
         if high - low <= 1e-6 * abs(high):
             low, high = self.known.min(), self.known.max()
         if self.colours is COOL and low > 0:

@@ -6,18 +6,21 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 
+from netsolve.arrays import Array
 from netsolve.errors import InputError
 from netsolve.plot.lettering import literal
 from netsolve.solution import Solution
 
 INK, MUTED, GREY, FAINT = "#1f2933", "#5f6b76", "#b4bbc2", "#e4e8eb"
-WATER, DEEP = "#a9d3ee", "#14508c"
+WATER, DEEP, PIPE = "#a9d3ee", "#14508c", "#566c82"
 # Okabe and Ito's colours, which all kinds of colour vision tell apart.
 BLUE, VERMILION, GREEN, PURPLE = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
 ORANGE, SKY = "#e69f00", "#56b4e9"
@@ -45,14 +48,20 @@ def figure_of(ax: Axes) -> Figure:
     return ax.figure.figure
 
 
+def inches(ax: Axes) -> Array:
+    """The width and height of axes."""
+    return np.array(ax.bbox.size) / figure_of(ax).dpi
+
+
 def as_png(ax: Axes) -> bytes:
     data = io.BytesIO()
     figure_of(ax).savefig(data, format="png", dpi=100)
     return data.getvalue()
 
 
-def new_figure(width: float, height: float, layout: Any = "constrained") -> Figure:
+def new_figure(width: float, height: float, self_arranging: bool = True) -> Figure:
     """A figure outside pyplot, which needs no display and is freed like any object."""
+    layout: Any = ConstrainedLayoutEngine(w_pad=0.12, h_pad=0.1) if self_arranging else "none"
     figure = Figure((width, height), DPI, facecolor="white", layout=layout)
     FigureCanvasAgg(figure)
     return figure
@@ -95,16 +104,17 @@ def name_axes(ax: Axes, x: str = "", y: str = "", title: str = "") -> None:
 
 def entitle(ax: Axes, title: str, pad: float = 10.0) -> None:
     """A heading at the left, cut to the width of the axes."""
-    inches = ax.bbox.width / figure_of(ax).dpi
     heading = ax.set_title("", loc="left", pad=pad, y=1.0)
-    heading.set(**literal(title, max(int(inches * 10.5), 20)), size=LARGE, color=INK, weight="bold")
+    heading.set(
+        **literal(title, max(int(inches(ax)[0] * 10.5), 20)), size=LARGE, color=INK, weight="bold"
+    )
 
 
 def legend(ax: Axes, entries: Sequence[tuple[Any, str]] | None = None, **options: Any) -> Legend:
     """A legend of (artist, words), or of the labelled lines. Words may start with "_"."""
     pairs: Sequence[tuple[Artist, str]] = entries or list(zip(*ax.get_legend_handles_labels()))
-    style = {"fontsize": SMALL + 0.5, "edgecolor": "none", "facecolor": "white", "framealpha": 0.9}
-    key = ax.legend([artist for artist, _ in pairs], ["-"] * len(pairs), **style | options)
+    options |= {"fontsize": SMALL + 0.5, "edgecolor": "none", "facecolor": "white"}
+    key = ax.legend([artist for artist, _ in pairs], ["-"] * len(pairs), **options)
     for text, (_, words) in zip(key.get_texts(), pairs):
         text.set(**literal(words, 48), color=INK)
     return key

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netsolve.layout import Points
+from netsolve.plot.plan import bearings
 from netsolve.plot.style import BLUE, INK, WATER
 
 ALARM = "#e0004d"
@@ -47,7 +48,7 @@ def _box(low: complex, high: complex) -> Points:
 
 
 def _circle(radius: float) -> Points:
-    return radius * np.exp(2j * np.pi * np.arange(33) / 32)
+    return radius * bearings(np.linspace(0, 360, 33))
 
 
 _BOW_TIE = _shape(-8 + 5j, 8 - 5j, 8 + 5j, -8 - 5j)

@@ -37,6 +37,9 @@ class Taken {
 }
 
 const around = ([x, y], across, up = across) => [x - across, y - up, x + across, y + up];
+const dot = (a, b) => a[0] * b[0] + a[1] * b[1];
+const unit = ([x, y]) => [x, y].map((part) => part / (Math.hypot(x, y) || 1));
+const heading = (from, to) => unit([to[0] - from[0], to[1] - from[1]]);
 
 function distanceToSegment([x, y], [ax, ay], [bx, by]) {
   const dx = bx - ax, dy = by - ay;
@@ -53,6 +56,11 @@ class Diagram {
     this.heaviest = [...links.weights.keys()].sort((a, b) => links.weights[b] - links.weights[a]);
     this.extent = [0, 1].map((axis) =>
       [nodes.points, ...links.routes].flat().reduce((most, point) => Math.max(most, point[axis]), 0));
+    this.spokes = nodes.points.map(() => []);
+    links.routes.forEach((route, i) => {
+      this.spokes[links.ends[i][0]].push(heading(route[0], route[1]));
+      this.spokes[links.ends[i][1]].push(heading(route.at(-1), route.at(-2)));
+    });
     this.symbolIds = {};
     Object.entries(data.symbols).forEach(([name, strokes], i) => {
       const group = add(this.map.querySelector("defs"), "g", { id: `symbol-${i}` });
@@ -204,9 +212,12 @@ class Diagram {
     const up = 6.5 * lines.length + 1, [x, y] = this.toScreen(group.points[i]);
     const gap = (i in group.symbols ? 11 : kind === "links" ? 8 : 5) * this.markSize;
     let sides = [[1, -1], [-1, -1], [1, 1], [-1, 1], [0, -1], [0, 1], [1, 0], [-1, 0]];
-    if (kind === "links") {
-      const route = group.routes[i], [dx, dy] = route.at(-1).map((end, axis) => end - route[0][axis]);
-      const side = [dy, -dx].map((part) => Math.round((1.3 * part) / (Math.hypot(dx, dy) || 1)));
+    if (kind === "nodes") {
+      const nearest = (side) => Math.max(0.75, ...this.spokes[i].map((way) => dot(unit(side), way)));
+      sides.sort((a, b) => nearest(a) - nearest(b));
+    } else {
+      const [dx, dy] = heading(group.routes[i][0], group.routes[i].at(-1));
+      const side = [dy, -dx].map((part) => Math.round(1.3 * part));
       sides = [side, side.map((part) => -part)];
     }
     const centre = sides

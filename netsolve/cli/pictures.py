@@ -1,0 +1,164 @@
+"""The `plot`, `profile`, `moody` and `report` commands. matplotlib is imported once one runs."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import netsolve as ns
+from netsolve.cli import arguments as given
+from netsolve.cli.output import finish, note, print_json
+from netsolve.errors import InputError
+
+_LABELS = {"auto": None, "all": True, "none": False}
+
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", help="A .png, .svg or .pdf. By default, a PNG in this folder."),
+]
+Title = Annotated[str | None, typer.Option(help="A title in place of the file's own.")]
+
+
+def plot(
+    file: given.File,
+    output: Output = None,
+    colour: Annotated[
+        str,
+        typer.Option(
+            "--colour",
+            "--color",
+            help="flow, velocity or headloss; pressure or head; one of each with a comma; or none.",
+        ),
+    ] = "auto",
+    labels: Annotated[
+        str, typer.Option(help="auto, all, none, or the ids to label, with commas.")
+    ] = "auto",
+    loops: Annotated[bool, typer.Option("--loops", help="Mark the Hardy Cross loops.")] = False,
+    unsolved: Annotated[bool, typer.Option("--unsolved", help="Draw it without solving.")] = False,
+    pump: Annotated[
+        str | None, typer.Option(help="Draw this pump's curve and the system curve instead.")
+    ] = None,
+    title: Title = None,
+    method: given.Method = "newton",
+    units: given.Units = None,
+    strict: given.Strict = False,
+    encoding: given.Encoding = None,
+) -> None:
+    """Draw a network with its flows, or a pump's operating point."""
+    from netsolve import plot as pictures
+
+    if pump is not None and (unsolved or loops or (colour, labels) != ("auto", "auto")):
+        raise InputError("--pump does not go with --unsolved, --loops, --colour or --labels")
+    output = _picture_name(output, file, "" if pump is None else "-pump")
+    network = given.load(file, encoding, units, output)
+    solution = None if unsolved else ns.solve(network, method)
+    if solution is not None and pump is not None:
+        ax = pictures.pump(solution, pump, title=title)
+    else:
+        wanted = _LABELS.get(labels, [name.strip() for name in labels.split(",")])
+        ax = pictures.network(
+            solution or network, colour=colour, labels=wanted, loops=loops, title=title
+        )
+    _save(ax, output)
+    finish(solution.warnings if solution else (), strict)
+
+
+def profile(
+    file: given.File,
+    path: Annotated[
+        list[str] | None,
+        typer.Argument(help="Nodes or links to pass through. By default, the main path of flow."),
+    ] = None,
+    output: Output = None,
+    json: Annotated[
+        bool, typer.Option("--json", help="Print the points as JSON, in SI; draw only with -o.")
+    ] = False,
+    title: Title = None,
+    method: given.Method = "newton",
+    units: given.Units = None,
+    strict: given.Strict = False,
+    encoding: given.Encoding = None,
+) -> None:
+    """Draw the pipe and its energy and hydraulic grade lines along a path."""
+    if output or not json:
+        output = _picture_name(output, file, "-profile")
+    solution = ns.solve(given.load(file, encoding, units, output), method)
+    if output:
+        from netsolve import plot as pictures
+
+        _save(pictures.profile(solution, path or None, title=title), output)
+    if json:
+        print_json(solution.grade_line(path or None).to_dict())
+    finish(solution.warnings, strict)
+
+
+def moody(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="A network whose pipes to show.")
+    ] = None,
+    output: Output = None,
+    point: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="RE,F", help="A measured Reynolds number and Darcy f. May be repeated."
+        ),
+    ] = None,
+    title: Title = None,
+    method: given.Method = "newton",
+    strict: given.Strict = False,
+    encoding: given.Encoding = None,
+) -> None:
+    """Draw the Moody chart, with a network's pipes or measured points on it."""
+    from netsolve import plot as pictures
+
+    output = _picture_name(output, file, "-moody") if file else _picture_name(output, Path("moody"))
+    points = [_pair(text) for text in point or ()]
+    solution = ns.solve(given.load(file, encoding, None, output), method) if file else None
+    _save(pictures.moody(solution, points, title=title), output)
+    finish(solution.warnings if solution else (), strict)
+
+
+def report(
+    file: given.File,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="The .html to write. By default, in this folder."),
+    ] = None,
+    method: given.Method = "newton",
+    units: given.Units = None,
+    strict: given.Strict = False,
+    encoding: given.Encoding = None,
+) -> None:
+    """Write one web page with the summary, a diagram to explore, and sortable tables."""
+    from netsolve.plot import page
+
+    output = output or Path(f"{file.absolute().stem}.html")
+    page.vet_name(output)
+    solution = ns.solve(given.load(file, encoding, units, output), method)
+    page.report(solution, output)
+    note(f"wrote {output}")
+    finish(solution.warnings, strict)
+
+
+def _picture_name(output: Path | None, file: Path, ending: str = "") -> Path:
+    given.vet_outputs(None, output)
+    return output or Path(f"{file.absolute().stem}{ending}.png")
+
+
+def _save(ax: Any, output: Path) -> None:
+    from netsolve.plot import save
+
+    save(ax, output)
+    note(f"wrote {output}")
+
+
+def _pair(text: str) -> tuple[float, float]:
+    try:
+        reynolds, darcy = map(float, text.split(","))
+    except ValueError:
+        raise InputError(
+            f'--point "{text}" is not a Reynolds number and a friction factor, such as 5e4,0.021'
+        ) from None
+    return reynolds, darcy
