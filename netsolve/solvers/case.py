@@ -227,7 +227,7 @@ class Case:
         datums = self._shared.get(
             "datums", None, lambda: self._datums(start, end, fixed, demand, passable)
         )
-        operated = np.concatenate([self.operated, np.zeros(len(drains), bool)])
+        operated = np.concatenate([self.operated, np.ones(len(drains), bool)])
         fixed = fixed | marked(len(fixed), datums)
         ids = self.elements.nodes, self.elements.links
         return Topology(start, end, fixed, datums, operated, drains, *ids, self.copies)

@@ -10,13 +10,14 @@ import numpy as np
 from netsolve.arrays import Array, Indices
 from netsolve.physics.losses import Loss
 from netsolve.solvers.anchoring import FREE, HOLD, Reading
+from netsolve.solvers.check import CONTINUITY_TOLERANCE
 from netsolve.solvers.linear import Factor, Holds
 from netsolve.solvers.reduction import Reduction
 from netsolve.solvers.run import Outcome, Run
 from netsolve.solvers.states import States
 from netsolve.solvers.system import System
 
-MAX_ITERATIONS = 500
+MAX_ITERATIONS = 3000
 _GLANCES = 12
 """Iterations in which states may change before the flows have converged."""
 _PATIENCE = 40
@@ -177,7 +178,11 @@ class _Iterate:
         largest = np.abs(self.link_flow).max(initial=0.0)
         if self.system.topology.copies > 1:
             largest /= 4  # the check holds each scenario to its own largest flow
-        return bool(self.balanced and self.was_balanced and change <= run.settled_flow(largest))
+        if not change <= run.settled_flow(largest):
+            return False
+        imbalance = np.abs(self.reduction.matrix.inflow @ self.flow - self.demand)
+        imbalance[self.pinned[len(self.holders) :]] = 0.0  # cut off
+        return bool(imbalance.max(initial=0.0) <= CONTINUITY_TOLERANCE / 4 * max(largest, 1.0))
 
     def reading(self) -> Reading:
         switches, count = self.states.switches, self.switches
@@ -245,8 +250,8 @@ class _Iterate:
         step is −error·step. Where that has turned well uphill, the step has overshot.
         """
         before, fraction = self.flow, 1.0
-        self.was_balanced, self.balanced = self.balanced, True
-        descent = float((self.slope * step) @ step) if self.was_balanced else math.inf
+        descent = float((self.slope * step) @ step) if self.balanced else math.inf
+        self.balanced = True
         self.flow = before + step
         if (stalling := self.chains.stalling).size:
             # On h = −P/Q, a step from twice the answer lands beyond zero.

@@ -24,6 +24,7 @@ from netsolve.solvers.system import System
 from netsolve.solvers.zones import Zones
 
 _SINGLE_CHANGES = 8
+_MOST_REVIEWS = 200
 
 
 class States:
@@ -45,6 +46,7 @@ class States:
         self._reviewed: set[bytes] = set()
         self._untried: list[Iterator[Arrangement]] = []
         self._compromise: Arrangement | None = None
+        self._missed, self._cornered = links[:0], False
         self._restless = np.zeros(len(links), bool)
         if self.zones.can_drift:
             self._shut_dry_zones()
@@ -86,18 +88,22 @@ class States:
         first = next(proposals)
         if self.system.topology.copies > 1:  # scenarios that need a search are solved alone
             return first.key not in self._reviewed and self._adopt(first)
-        if first.key == self._now.key and (wanted[wrong] == HOLD).all():
-            # These valves could only shut, and the network cannot do without them.
-            self._compromise = self._compromise or self._now
         self._untried.append(chain([first], proposals))
-        while self._untried:
+        if ((wanted[wrong] == HOLD) & (self.codes[wrong] == FREE)).all():
+            # Only settings are missed. If those valves could only shut, and the network cannot do
+            # without them, there is nothing better to look for further afield.
+            if first.key == self._now.key and not self._cornered:
+                self._compromise, self._missed, self._cornered = self._now, wrong, True
+            elif self._compromise is None:
+                self._compromise, self._missed = self._now, wrong
+        while self._untried and len(self._reviewed) < _MOST_REVIEWS:
             for proposal in self._untried[-1]:
                 if proposal.key not in self._reviewed:
                     return self._adopt(proposal)
             self._untried.pop()
-            if self._compromise:
+            if self._cornered:
                 break
-        return self._give_in(wrong, reading)
+        return self._give_in(reading)
 
     def outcome(self, flow: Array, head: Array, change: Array) -> Outcome:
         """A method's last iterate, with round-off cleared from the limits and the cut-off parts."""
@@ -129,14 +135,16 @@ class States:
         return codes
 
     def _shut_dry_zones(self) -> None:
-        """Where no water can arrive, nothing drains, and a demand draws on no neighbour."""
+        """Shut off the zones that would lose water, but that no water can reach."""
         zones, demand = self.zones, self.system.demand
-        springs = np.zeros(zones.count, bool)
+        springs, forward, backward = zones.sources.copy(), self.upper > 0, self.lower < 0
         springs[zones.of[demand < 0]] = True
-        dry = ~zones.wet(springs, self.upper > 0, self.lower < 0) & ~zones.grounded
+        dry = ~zones.downstream(springs, forward, backward) & ~zones.grounded
         if dry.any():
-            thirsty = dry & (zones.total(demand) > 0)
-            shut = thirsty[zones.start] | thirsty[zones.end] | (zones.is_drain & dry[zones.start])
+            thirsty = zones.total(demand) > 0
+            thirsty[zones.start[zones.is_drain & (self.upper > 0)]] = True
+            thirsty = zones.downstream(thirsty & dry, backward, forward)  # and all above them
+            shut = thirsty[zones.start] | thirsty[zones.end]
             self.lower[shut] = self.upper[shut] = 0.0
 
     def _wanted(self, reading: Reading) -> Codes:
@@ -200,7 +208,7 @@ class States:
         proposal = self._anchoring.arrange(self.codes, self.codes, reading)
         return proposal.key not in self._reviewed and self._adopt(proposal)
 
-    def _give_in(self, wrong: Indices, reading: Reading) -> bool:
+    def _give_in(self, reading: Reading) -> bool:
         """With no states left to try, leave open the valves that cannot hold, or fail."""
         if self._compromise is None:
             links = self.switches.links[self._restless]
@@ -211,14 +219,12 @@ class States:
                 names,
             )
             return False
-        if self._adopt(self._compromise):
-            self._untried.clear()
-            return True
-        self.excused[wrong] = True
+        self.excused[self._missed] = True
+        changed = self._adopt(self._compromise)
         self._forget()
-        return self.review(reading)
+        return changed or self.review(reading)
 
     def _forget(self) -> None:
         self._reviewed.clear()
         self._untried.clear()
-        self._compromise = None
+        self._compromise, self._cornered = None, False

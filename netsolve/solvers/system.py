@@ -48,7 +48,7 @@ class Topology:
     datums: Indices
     """Junctions given a head only because their system has none. Continuity holds at them."""
     operated: Mask
-    """Links that are likely to be switched between solves."""
+    """Links that are likely to be switched between solves, and the drains."""
     drains: Indices
     """The node that each drain leaves."""
     node_ids: list[str]

@@ -55,10 +55,10 @@ class Zones:
         tails = np.concatenate([self._tails[usable], self.other[holding]])
         return reached(self.grounded, tails, np.concatenate([self._tips[usable], held]))
 
-    def wet(self, springs: Mask, forward: Mask, backward: Mask) -> Mask:
-        """The zones that water can reach, given the directions that each switch allows."""
+    def downstream(self, seeds: Mask, forward: Mask, backward: Mask) -> Mask:
+        """The zones that water can reach from these, given the ways that each switch allows."""
         usable = np.concatenate([self._ties, forward & ~self.is_drain, backward & ~self.is_drain])
-        return reached(self.sources | springs, self._tails[usable], self._tips[usable])
+        return reached(seeds, self._tails[usable], self._tips[usable])
 
     def parts(self, free: Mask) -> Indices:
         """For each zone, the number of the part that free links join it into."""
