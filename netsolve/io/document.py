@@ -42,7 +42,7 @@ def read_document(draft: Draft, document: Document) -> None:
                     _read_element(draft, kinds[section], name, given, scale)
         elif section not in known:
             hint = suggestion(section, known) or f" The sections are {', '.join(known)}."
-            draft.blame(Fault(f'unknown section "{section}".{hint}', (section, "")))
+            draft.blame(Fault(f'unknown section "{section}".{hint}', ("", section)))
     read_operation(draft, document, scale)
 
 

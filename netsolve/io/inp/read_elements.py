@@ -104,7 +104,7 @@ def _read_rows(
 
     def read(words: list[str], i: int) -> None:
         row, name = {"kind": kind}, words[0]
-        with draft.trying((kind, name), section.place(i)):
+        with draft.trying((kind, name)):
             given = {**parse(source, words), "note": section.comments.get(i)}
             subject = (given.pop("kind", kind), name)
             fields = KINDS[subject[0]].fields

@@ -11,9 +11,6 @@ from netsolve.elements import KINDS, NODE_KINDS
 SETTINGS_SHEETS = ("settings", "units", "fluid", "options", "times", "require")
 OTHER_SHEETS = ("nodes", "links", "patterns", "controls", "rules", "epanet", *SETTINGS_SHEETS)
 SHEETS = (*(kind.section for kind in KINDS.values()), *OTHER_SHEETS)
-NODE_KEYS = frozenset(field.name for kind in NODE_KINDS.values() for field in kind.fields) | {
-    "kind"
-}
 
 _SYNONYMS = {
     "id": "name label no number ref",
@@ -77,6 +74,10 @@ def squeezed(text: str) -> str:
     return re.sub(r"[\W_]", "", text.lower())
 
 
+_NODE_KEYS = {squeezed(f.name): f.name for kind in NODE_KINDS.values() for f in kind.fields}
+_NODE_KEYS["kind"] = "kind"
+
+
 def sheet_meaning(name: str) -> str | None:
     """The section that a sheet or file of this name holds, if any."""
     word = squeezed(name)
@@ -97,7 +98,7 @@ def read_heading(text: str, keys: Collection[str]) -> Heading | None:
             return Heading(key, units_in(unit))
         for start, end in _ENDS.items() if "from" in keys else ():
             rest = word.removeprefix(start) if word.startswith(start) else ""
-            if (key := _key(rest, {squeezed(key): key for key in NODE_KEYS})) is not None:
+            if key := _key(rest, _NODE_KEYS):
                 return Heading(key, units_in(unit), end)
     return None
 
