@@ -13,6 +13,8 @@ from netsolve.results import Results
 
 _PRESSURE_SLACK = 1e-4
 """Metres of head below zero that are put down to round-off."""
+_SLIGHT_VACUUM = 0.01
+"""Metres of static head below zero that are too few to mention."""
 
 
 def find_notices(results: Results) -> list[Notice]:
@@ -78,7 +80,7 @@ def _low_pressures(results: Results) -> Iterator[Notice]:
             in_pipe = show(static[negative].min(), "pressure")
             message += f" ({in_pipe} static): below atmospheric, so air may be drawn in"
         yield Notice("negative-pressure", message, names)
-    if (low := (static < -slack) & ~negative & ~boils).any():
+    if (low := (static < -_SLIGHT_VACUUM * conditions.weight) & ~negative & ~boils).any():
         names, lowest = worst_first(low, static)
         message = (
             f"the static pressure at {listing(names)} falls to {lowest}: "

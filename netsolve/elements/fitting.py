@@ -57,30 +57,35 @@ class Fitting(LinkKind):
         has_wall = np.any([table.given(name) for name in walls.WALL_LAWS], axis=0)
         cause = "is given as Le/D, so it needs its pipe's friction, such as roughness or darcy"
         yield by_length & ~has_wall, "le_d", cause
+        at_an_end = table.given("le_d") & [bool(loss.end) for _, loss in _listed(table)]
+        yield at_an_end, "le_d", "is an entrance or an exit, whose loss must be a k"
 
     def derive(self, table: Table) -> dict[str, Column]:
-        count, listed = zip(*_listed(table))
+        """`k` and `le_d` become totals, and stay NaN where the loss is given another way."""
+        counts, listed = zip(*_listed(table))
+        count = np.array(counts, float)
         own = np.any([table.given(name) for name in _COEFFICIENTS], axis=0)
+        k = count * np.where(own, table["k"], [np.nan if x.le_d else x.k for x in listed])
+        le_d = count * np.where(own, table["le_d"], [x.le_d or np.nan for x in listed])
+        directed = np.array([bool(x.end or x.one_way) for x in listed])
         return walls.material_columns(table) | {
-            "count": np.array(count, float),
-            "listed_k": np.array([loss.k for loss in listed]),
-            "le_d": np.where(own, table["le_d"], [loss.le_d or np.nan for loss in listed]),
-            "reversed_k": np.array([loss.k_backward if loss.end else np.nan for loss in listed]),
-            "open_end": np.array([loss.end for loss in listed], object),
-            "one_way": np.array([loss.one_way for loss in listed]),
+            "count": count,
+            "k": k,
+            "le_d": le_d,
+            "k_backward": np.where(directed, count * [x.k_backward for x in listed], k),
+            "open_end": np.array([x.end for x in listed], object),
+            "check_valve": np.array([x.one_way for x in listed]) & (count > 0),
         }
 
     def behaviour(self, table: Table, conditions: Conditions) -> Behaviour:
-        area, count = walls.flow_area(table), table["count"]
-        by_length = table.given("le_d") & ~table.given("k")
-        k = np.where(table.given("cv"), table["cv"] ** -2 - 1, table["listed_k"] * ~by_length)
-        k = np.where(table.given("k"), table["k"], k)
-        backward = np.where(table.given("reversed_k"), table["reversed_k"], k)
-        length = np.where(by_length, count * table["le_d"] * table["diameter"], 0.0)
+        area, by_k = walls.flow_area(table), table.given("k")
+        k = np.where(by_k, table["k"], np.nan_to_num(table["count"] * (table["cv"] ** -2 - 1)))
+        backward = np.where(table["open_end"].astype(bool), table["k_backward"], k)
+        length = np.where(by_k, 0.0, np.nan_to_num(table["le_d"])) * table["diameter"]
         laws = walls.friction(table, conditions, length)
-        each = count * velocity_head_resistance(area, conditions.gravity)
+        each = velocity_head_resistance(area, conditions.gravity)
         laws.add(k + backward > 0, square_law, k * each, backward * each)
-        lower = np.where(table["one_way"], 0.0, -np.inf)
+        lower = np.where(table["check_valve"], 0.0, -np.inf)
         return Behaviour(laws, TYPICAL_VELOCITY * area, lower=lower)
 
     def results(self, table: Table, conditions: Conditions, solved: Solved) -> dict[str, Any]:

@@ -78,6 +78,8 @@ def _read_entry(given: Any, scale: Scale) -> Entry:
         raise InputError(f"needs a whole number for a count, not {entry['count']:g}")
     if entry.keys() >= {"k", "le_d"} or not entry.keys() & {"type", "k", "le_d"}:
         raise InputError("needs a type, a k or an le_d in each entry, and not both k and le_d")
+    if "le_d" in entry and resolve(entry)[1].end:
+        raise InputError("needs a k for an entrance or an exit, not an le_d")
     return entry
 
 
@@ -92,25 +94,23 @@ def resolve(entry: Entry) -> tuple[float, LocalLoss]:
 
 
 def fitting_columns(lists: Sequence[Sequence[Entry] | None], own_k: Array) -> dict[str, Column]:
-    """The total `k` and `one_way`, and where they occur `le_d`, `k_ends` and `k_backward`.
+    """The totals `k` and `k_backward`, and where they occur `le_d` and `k_ends`.
 
     `k_ends` is the part of `k` in entrances and exits: [row, start or end, forward or backward].
+    `k_backward` is infinite behind a check valve.
     """
-    k, le_d, ends = own_k.copy(), np.zeros(len(lists)), np.zeros((len(lists), 2, 2))
-    one_way = np.zeros(len(lists), bool)
+    k, backward = own_k.copy(), own_k.copy()
+    le_d, ends = np.zeros(len(lists)), np.zeros((len(lists), 2, 2))
     for row, entries in enumerate(lists):
-        for count, loss in map(resolve, entries or ()):
+        for count, loss in (pair for pair in map(resolve, entries or ()) if pair[0]):
             k[row] += count * loss.k
+            backward[row] += count * loss.k_backward
             le_d[row] += count * loss.le_d
-            one_way[row] |= loss.one_way and count > 0
             if loss.end:
                 ends[row, int(loss.end == "end")] += count * loss.k, count * loss.k_backward
-    columns: dict[str, Column] = {"k": k, "one_way": one_way}
-    if le_d.any():
-        columns["le_d"] = le_d
-    if ends.any():
-        columns |= {"k_ends": ends, "k_backward": k + (ends[..., 1] - ends[..., 0]).sum(axis=1)}
-    return columns
+    optional = {"le_d": le_d, "k_ends": ends}
+    columns = {"k": k} | {name: column for name, column in optional.items() if column.any()}
+    return columns | {"k_backward": backward}
 
 
 class Coefficients(NamedTuple):

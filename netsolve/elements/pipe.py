@@ -91,7 +91,7 @@ class Pipe(LinkKind):
         columns = walls.material_columns(table) | section_columns(table)
         if table.has("fittings"):
             columns |= fitting_columns(list(table["fittings"]), table["k"])
-            columns["check_valve"] = table["check_valve"] | columns.pop("one_way")
+            columns["check_valve"] = table["check_valve"] | np.isinf(columns["k_backward"])
         return columns
 
     def areas(self, table: Table) -> tuple[Array, Array]:

@@ -59,7 +59,8 @@ class LocalLoss(NamedTuple):
 
     @property
     def k_backward(self) -> float:
-        return {"start": _EXIT, "end": _SHARP_ENTRANCE, None: self.k}[self.end]
+        within = math.inf if self.one_way else self.k
+        return {"start": _EXIT, "end": _SHARP_ENTRANCE, None: within}[self.end]
 
 
 _SHARP_ENTRANCE, _EXIT = 0.5, 1.0

@@ -37,44 +37,68 @@ class Factor(NamedTuple):
 
 
 def colebrook(reynolds: Array, relative_roughness: Array) -> Factor:
-    """1/√f = −2 log₁₀(ε/3.7D + 2.51/(Re√f)), solved to round-off. Colebrook (1939)."""
+    """1/√f = −2 log₁₀(ε/3.7D + 2.51/(Re√f)).
+
+    Colebrook (1939), solved to round-off.
+    """
     return _implicit(relative_roughness / 3.7, 2.51 / reynolds)
 
 
 def prandtl(reynolds: Array, relative_roughness: Array) -> Factor:
-    """1/√f = 2 log₁₀(Re√f) − 0.8, for a smooth wall."""
+    """1/√f = 2 log₁₀(Re√f) − 0.8.
+
+    Prandtl's law for a smooth wall.
+    """
     return _implicit(0.0, 10**0.4 / reynolds)
 
 
 def swamee_jain(reynolds: Array, relative_roughness: Array) -> Factor:
-    """f = 0.25 / log₁₀(ε/3.7D + 5.74/Re^0.9)². Swamee and Jain (1976)."""
+    """f = 0.25 / log₁₀(ε/3.7D + 5.74/Re^0.9)².
+
+    Swamee and Jain (1976).
+    """
     return _explicit(2.0, relative_roughness / 3.7, 5.74 * reynolds**-0.9, 0.9)
 
 
 def haaland(reynolds: Array, relative_roughness: Array) -> Factor:
-    """1/√f = −1.8 log₁₀((ε/3.7D)^1.11 + 6.9/Re). Haaland (1983)."""
+    """1/√f = −1.8 log₁₀((ε/3.7D)^1.11 + 6.9/Re).
+
+    Haaland (1983).
+    """
     return _explicit(1.8, (relative_roughness / 3.7) ** 1.11, 6.9 / reynolds, 1.0)
 
 
 def barr(reynolds: Array, relative_roughness: Array) -> Factor:
-    """1/√f = −2 log₁₀(ε/3.71D + 5.1286/Re^0.89), the shorter of Barr's formulas."""
+    """1/√f = −2 log₁₀(ε/3.71D + 5.1286/Re^0.89).
+
+    The shorter of Barr's formulas.
+    """
     return _explicit(2.0, relative_roughness / 3.71, 5.1286 * reynolds**-0.89, 0.89)
 
 
 def moody(reynolds: Array, relative_roughness: Array) -> Factor:
-    """f = 0.0055 (1 + (20,000 ε/D + 10⁶/Re)^⅓). Moody (1947)."""
+    """f = 0.0055 (1 + (20,000 ε/D + 10⁶/Re)^⅓).
+
+    Moody (1947).
+    """
     viscous = 1e6 / reynolds
     root = np.cbrt(2e4 * relative_roughness + viscous)
     return Factor(0.0055 * (1 + root), -viscous / (3 * root**2 * (1 + root)))
 
 
 def blasius(reynolds: Array, relative_roughness: Array) -> Factor:
-    """f = 0.3164/Re^0.25, for a smooth wall. Blasius (1913)."""
+    """f = 0.3164/Re^0.25.
+
+    Blasius (1913), for a smooth wall.
+    """
     return Factor(0.3164 * reynolds**-0.25, np.full_like(reynolds, -0.25))
 
 
 def von_karman(reynolds: Array, relative_roughness: Array) -> Factor:
-    """1/√f = 2 log₁₀(D/2ε) + 1.74, for a fully rough wall."""
+    """1/√f = 2 log₁₀(D/2ε) + 1.74.
+
+    Von Kármán's law for a fully rough wall.
+    """
     with np.errstate(divide="ignore"):
         darcy = (1.74 - 2 * np.log10(2 * relative_roughness)) ** -2.0
     return Factor(darcy, np.zeros_like(reynolds))
@@ -109,6 +133,11 @@ class Correlation:
 
     def __call__(self, reynolds: Array, relative_roughness: Array) -> Factor:
         return self.formula(reynolds, relative_roughness)
+
+    @property
+    def equation(self) -> str:
+        """The formula's own first line."""
+        return (self.formula.__doc__ or "").partition("\n")[0].removesuffix(".")
 
     def misuses(self, reynolds: Array, relative_roughness: Array) -> Iterator[tuple[Mask, str]]:
         """Each limit that is passed: where, and the limit in words. Laminar flow passes none."""

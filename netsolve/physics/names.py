@@ -42,7 +42,7 @@ def _words(name: str) -> tuple[str, ...]:
     text = simplified(name)
     for pattern, replacement in _PHRASES:
         text = re.sub(pattern, replacement, text)
-    singular = (re.sub("(?<!s)s$", "", word) for word in text.split())
+    singular = (re.sub("(?<![su])s$", "", word) for word in text.split())
     return tuple(sorted(_SYNONYMS.get(w, w) for w in singular if w not in _FILLERS))
 
 

@@ -46,20 +46,16 @@ def tune(case: Case, flows: Callable[[Case], Array]) -> Case:
     """
     plant = _Plant(case, flows)
     setting = np.full(len(plant.rows), _START)
-    try:
-        setting = plant.meet(setting)
-    except SolveError:
-        if not plant.greedy.any():
-            raise
-        setting[plant.greedy] += _STRIDES / 3 * _STRIDE  # they may have left too little: shut them
-        setting = plant.meet(setting)
-    if plant.greedy.any():
-        setting = plant.peak(setting, plant.greedy, plant.meet)
-    return plant.tuned(setting)
+    if plant.greedy.all():
+        return plant.tuned(plant.peak(setting, plant.greedy))
+    return plant.tuned(plant.share(setting) if plant.greedy.any() else plant.meet(setting))
 
 
 class _Plant:
-    """The turbines to be tuned. A `setting` is ln r for each of them."""
+    """The turbines to be tuned: `rated` for a power, or `greedy` for the most.
+
+    A `setting` is ln r for each of them.
+    """
 
     def __init__(self, case: Case, flows: Callable[[Case], Array]) -> None:
         self.case, self.solve, self.table = case, flows, case.tables["turbine"]
@@ -67,9 +63,13 @@ class _Plant:
         self.target = self.table["power"][self.rows]
         self.greedy = np.isnan(self.target)
         self.rated = ~self.greedy
+        self._flows: dict[bytes, Array] = {}
 
     def flows(self, setting: Array) -> Array:
-        return self.solve(self._with(setting))[self.case.spans["turbine"]][self.rows]
+        if (key := setting.tobytes()) not in self._flows:
+            flows = self.solve(self._with(setting))
+            self._flows[key] = flows[self.case.spans["turbine"]][self.rows]
+        return self._flows[key]
 
     def powers(self, setting: Array) -> Array:
         power = self.case.conditions.weight * np.exp(setting) * self.flows(setting) ** 3
@@ -84,12 +84,9 @@ class _Plant:
 
     def meet(self, setting: Array) -> Array:
         """The setting with each rated turbine taking its power."""
-        if not self.rated.any():
-            return setting
 
         def misses(values: Array) -> Array:
-            trial = _replaced(setting, self.rated, values)
-            return np.log(self.powers(trial) / self.target)[self.rated]
+            return self._misses(_replaced(setting, self.rated, values))
 
         values, miss = _newton(misses, self._nearly_shut(setting)[self.rated])
         found = _replaced(setting, self.rated, values)
@@ -97,17 +94,35 @@ class _Plant:
             raise self._shortfall(found)
         return found
 
-    def peak(self, setting: Array, which: Mask, settle: Callable[[Array], Array]) -> Array:
-        """The setting at which the turbines `which` give most, once `settle` has moved the rest."""
+    def share(self, setting: Array) -> Array:
+        """The setting at which the rated turbines take their power, and the rest get most."""
+        from scipy import optimize
+
+        # The rest must leave enough: shut if they are beside the rated ones, open if in line.
+        try:
+            setting = self.meet(setting + 4 * _STRIDE * self.greedy)
+        except SolveError:
+            setting = self.meet(setting - 4 * _STRIDE * self.greedy)
+        best = optimize.minimize(
+            lambda trial: -math.log(self.powers(trial)[self.greedy].sum()),
+            setting,
+            method="SLSQP",
+            bounds=[(value - 10 * _STRIDE, value + 10 * _STRIDE) for value in setting],
+            constraints={"type": "eq", "fun": self._misses},
+            options={"ftol": 1e-10, "eps": _NUDGE / 10},
+        )
+        self._refuse_no_peak(best.x, self.greedy, (best.x < setting - 9.9 * _STRIDE).any())
+        if not best.success or np.abs(self._misses(best.x)).max() > POWER_TOLERANCE:
+            names = self._names(self.greedy)
+            raise SolveError(f"no best setting was found for turbine {listing(names)}", names)
+        return best.x
+
+    def peak(self, setting: Array, which: Mask) -> Array:
+        """The setting at which the turbines `which` give most between them."""
         from scipy import optimize
 
         def lack(values: Array) -> float:
-            try:
-                return -math.log(
-                    self.powers(settle(_replaced(setting, which, values)))[which].sum()
-                )
-            except SolveError:
-                return -math.log(_NO_POWER)
+            return -math.log(self.powers(_replaced(setting, which, values))[which].sum())
 
         values, here = setting[which], lack(setting[which])
         stride = _STRIDE if lack(values + _STRIDE) < here else -_STRIDE
@@ -119,7 +134,7 @@ class _Plant:
         simplex = np.vstack([values, values + np.eye(values.size)])
         options = {"initial_simplex": simplex, "xatol": 1e-5, "fatol": 1e-9}
         best = optimize.minimize(lack, values, method="Nelder-Mead", options=options)
-        return settle(_replaced(setting, which, best.x))
+        return _replaced(setting, which, best.x)
 
     def _nearly_shut(self, setting: Array) -> Array:
         """Throttled until each rated turbine is past its peak and short of its power.
@@ -139,6 +154,9 @@ class _Plant:
             before = after
         return setting
 
+    def _misses(self, setting: Array) -> Array:
+        return np.log(self.powers(setting) / self.target)[self.rated]
+
     def _heads(self, setting: Array) -> Array:
         return np.exp(setting) * self.flows(setting) ** 2
 
@@ -154,7 +172,7 @@ class _Plant:
 
     def _shortfall(self, nearest: Array) -> SolveError:
         names, wanted = self._names(self.rated), self._show(self.target[self.rated].sum())
-        most = self.powers(self.peak(nearest, self.rated, lambda setting: setting))
+        most = self.powers(self.peak(nearest, self.rated))
         limit = self._show(round(most[self.rated].sum(), 6))
         if len(names) == 1:
             message = f'turbine "{names[0]}" cannot take {wanted}: the most it can get is {limit}'

@@ -41,7 +41,9 @@ def all_roots(function: Callable[[float], float], grid: Array) -> list[float]:
     for x in grid.tolist():
         sample(x)
     for (a, fa), (_, fb), (c, fc) in zip(points := samples(), points[1:], points[2:]):
-        if (fb - fa) * (fb - fc) > 0 and min(abs(fb - fa), abs(fb - fc)) > _NOISE:
+        turns = (fb - fa) * (fb - fc) > 0 and min(abs(fb - fa), abs(fb - fc)) > _NOISE
+        # A turn towards zero may hide two roots. Any turn bounds the range, if there are none.
+        if turns and ((fa - fb) * fb > 0 or not crosses()):
             sense = math.copysign(1.0, fa - fb)
             optimize.minimize_scalar(
                 lambda x, sense=sense: np.nan_to_num(sense * sample(x), nan=_NO_VALUE),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from netsolve.errors import InputError
@@ -21,18 +22,20 @@ def solve(
     tolerance: float = HEAD_TOLERANCE,
     max_iterations: int | None = None,
     steps: bool = False,
+    sizes: Iterable[Any] | None = None,
 ) -> Solution:
     """The network's checked steady state at time zero, with each "?" found as `design` does.
 
     Raises InputError for bad input, and SolveError if no answer passes the check. `tolerance` is
-    the largest error of head allowed on any link, in metres.
+    the largest error of head allowed on any link, in metres. A diameter that is found is rounded
+    up to one of `sizes`, if given.
     """
     limits: dict[str, Any] = {
         "tolerance": tolerance,
         "max_iterations": max_iterations,
         "steps": steps,
     }
-    if not (isinstance(network, Network) and network.require):
+    if sizes is None and not (isinstance(network, Network) and network.require):
         try:
             model = prepare(network)
         except InputError:
@@ -41,4 +44,4 @@ def solve(
                 raise
         else:
             return model.solve(method, **limits)
-    return design(network, method=method, **limits)
+    return design(network, method=method, sizes=sizes, **limits)

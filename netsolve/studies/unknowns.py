@@ -22,7 +22,7 @@ _NODE_RESULTS = {
     "head", "pressure", "demand", "elevation", "level", "emitter_flow", "leakage", "unserved",
 }  # fmt: skip
 _ZERO_IF_ABSENT = {"emitter_flow", "leakage", "unserved"}
-_POINTS_PER_DECADE = 3
+_POINTS_PER_DECADE = 2
 
 
 class Span(NamedTuple):

@@ -1,0 +1,109 @@
+"""The one-pipe calculator."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+import typer
+
+from netsolve.cli import arguments as given
+from netsolve.cli.output import finish, print_facts, print_json
+from netsolve.errors import InputError
+from netsolve.fluid import Fluid
+from netsolve.solution import FORMAT
+from netsolve.studies.one_pipe import PipeFlow, solve_pipe
+from netsolve.units import SYSTEMS, Scale
+
+_TWO = "Give two of flow, head loss and diameter"
+_WALL = "Give one friction law"
+_LIQUID = "The liquid (water at 20 °C by default)"
+
+
+def _option(words: str, panel: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=words, rich_help_panel=panel, metavar="VALUE")
+
+
+def pipe(
+    length: Annotated[str, _option('Such as 100 or "300 ft".')],
+    flow: Annotated[str | None, _option('Such as "250 gpm".', _TWO)] = None,
+    velocity: Annotated[str | None, _option("In place of the flow.", _TWO)] = None,
+    headloss: Annotated[
+        str | None, _option("Friction and fittings together.", _TWO, "--headloss", "--head-loss")
+    ] = None,
+    pressure_drop: Annotated[str | None, _option("In place of the head loss.", _TWO)] = None,
+    diameter: Annotated[str | None, _option('The bore, such as "80 mm".', _TWO)] = None,
+    material: Annotated[str | None, _option("See `netsolve catalogue`.", _WALL)] = None,
+    roughness: Annotated[str | None, _option('Such as "0.26 mm".', _WALL)] = None,
+    darcy: Annotated[str | None, _option("A fixed f, for h = f (L/D) V²/2g.", _WALL)] = None,
+    fanning: Annotated[str | None, _option("A fixed f, for h = 4f (L/D) V²/2g.", _WALL)] = None,
+    hazen_williams: Annotated[str | None, _option("The C factor.", _WALL)] = None,
+    manning: Annotated[str | None, _option("Manning's n.", _WALL)] = None,
+    friction: Annotated[str, _option("The correlation for a roughness or material.")] = "colebrook",
+    fitting: Annotated[
+        list[str] | None, _option('Such as "2 elbow-90-flanged". May be repeated.')
+    ] = None,
+    k: Annotated[str | None, _option("A further loss coefficient.")] = None,
+    sizes: Annotated[str | None, _option('Round the diameter up: "80 mm,100 mm".')] = None,
+    temperature: Annotated[str | None, _option('Of water, such as "60 degC".', _LIQUID)] = None,
+    density: Annotated[str | None, _option("Such as 900.", _LIQUID)] = None,
+    viscosity: Annotated[str | None, _option('Dynamic, such as "2 cP".', _LIQUID)] = None,
+    kinematic_viscosity: Annotated[str | None, _option('Such as "2 cSt".', _LIQUID)] = None,
+    gravity: Annotated[str | None, _option("By default 9.80665.")] = None,
+    units: Annotated[
+        given.UnitSystem, typer.Option(case_sensitive=False, help="Report in these units.")
+    ] = given.UnitSystem.si,
+    json: given.Json = False,
+    strict: given.Strict = False,
+) -> None:
+    """Find a pipe's flow, head loss or diameter from the other two. Bare numbers are SI."""
+    if friction != "colebrook" and material is None and roughness is None:
+        raise InputError("--friction applies only with --roughness or --material")
+    answer = solve_pipe(
+        flow=flow,
+        velocity=velocity,
+        headloss=headloss,
+        pressure_drop=pressure_drop,
+        diameter=diameter,
+        length=length,
+        material=material,
+        roughness=roughness,
+        darcy=darcy,
+        fanning=fanning,
+        hazen_williams=hazen_williams,
+        manning=manning,
+        fittings=",".join(fitting) if fitting else None,
+        k=k,
+        sizes=None if sizes is None else sizes.split(","),
+        fluid=Fluid(density, kinematic_viscosity, viscosity=viscosity, temperature=temperature),
+        friction=friction,
+        gravity=gravity,
+        units=units.value,
+    )
+    if json:
+        print_json({"format": FORMAT, **answer.to_dict()})
+    else:
+        print_facts("", _facts(answer, Scale(SYSTEMS[units.value])))
+    finish(answer.warnings, strict)
+
+
+def _facts(answer: PipeFlow, scale: Scale) -> list[tuple[str, str]]:
+    show = scale.show
+    facts = [
+        ("Flow", show(answer.flow, "flow")),
+        ("Diameter", show(answer.diameter, "diameter")),
+        ("Head loss", show(answer.headloss, "length")),
+    ]
+    if answer.minor_loss:
+        as_pipe = show(answer.equivalent_length, "length")
+        facts += [
+            ("  friction", show(answer.friction_loss, "length")),
+            ("  fittings", f"{show(answer.minor_loss, 'length')}, as much as {as_pipe} of pipe"),
+        ]
+    return [
+        *facts,
+        ("Pressure drop", show(answer.pressure_drop, "pressure")),
+        ("Power lost", show(answer.power, "power")),
+        ("Velocity", show(answer.velocity, "velocity")),
+        ("Reynolds number", f"{float(f'{answer.reynolds:.4g}'):,.10g}, {answer.regime}"),
+        ("Friction factor", f"{answer.darcy:.5g} Darcy, {answer.fanning:.5g} Fanning"),
+    ]
