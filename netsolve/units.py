@@ -6,6 +6,7 @@ import dataclasses
 import datetime
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from numbers import Real
@@ -68,7 +69,7 @@ _CLOCK = re.compile(r"(\d+)(?::([0-5]?\d))?(?::([0-5]?\d))?\s*([ap]m)?", re.IGNO
 # which would spend for ever on 9**9**9.
 _FACTOR = r"\(?[^\W\d]++(?:2O|-?\d(?!\d))?\)?"
 _UNIT = re.compile(rf"°?{_FACTOR}(?:\s*+[*/]?\s*+{_FACTOR})*+")
-_SPELLING = str.maketrans({"²": "2", "³": "3", "¹": "1", "⁻": "-", "−": "-", "·": "*", "^": None})
+_SPELLING = str.maketrans({"−": "-", "·": "*", "^": None})
 
 
 def to_si(value: object, dimension: str, bare: float = 1.0, weight: float = WATER_WEIGHT) -> float:
@@ -116,7 +117,7 @@ def unit_size(unit: str, dimension: str, weight: float = WATER_WEIGHT) -> float:
 
 
 def _spelt(unit: str) -> str:
-    name = unit.strip().replace("**", "^").translate(_SPELLING)
+    name = unicodedata.normalize("NFKC", unit).strip().replace("**", "^").translate(_SPELLING)
     return _ALIASES.get(name.lower(), name)
 
 
@@ -209,6 +210,8 @@ class Units:
             if not isinstance(unit, str):
                 raise InputError(f"the unit of {field.name} must be a name, not {unit!r:.60}")
             unit_size(unit, field.name)
+            if _spelt(unit) in _KNOWN[field.name] | _LENGTHS:
+                object.__setattr__(self, field.name, _spelt(unit))
 
 
 SYSTEMS = {

@@ -5,6 +5,7 @@ Spreadsheets are brought into the same shape, apart from their nodes and links.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -184,8 +185,7 @@ def _keyed(table: Any, what: str) -> dict[str, Any]:
         raise InputError(f"{what} must be a table of keys and values, not {table!r:.60}")
     lowered = {key.lower(): value for key, value in table.items()}
     if len(lowered) < len(table):
-        keys = [key.lower() for key in table]
-        twice = next(key for key in lowered if keys.count(key) > 1)
+        [(twice, _)] = Counter(map(str.lower, table)).most_common(1)
         raise InputError(f'{what} has "{twice}" twice, in different letter case')
     return lowered
 

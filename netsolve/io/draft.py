@@ -39,9 +39,9 @@ class Draft:
         """What lacks a field that could not be read; to say that it needs one would mislead."""
 
     def blame(self, *faults: Fault, place: str | None = None) -> None:
-        self.faults += [replace(f, place=f.place or place) for f in faults]
         if len(self.faults) >= MOST_FAULTS:
             raise self.error()
+        self.faults += [replace(f, place=f.place or place) for f in faults]
 
     @contextmanager
     def trying(self, subject: Subject | None = None, place: str | None = None) -> Iterator[None]:
@@ -49,8 +49,6 @@ class Draft:
         try:
             yield
         except InputError as error:
-            if len(self.faults) >= MOST_FAULTS:
-                raise
             self._incomplete.add(subject)
             self.blame(*(_about(subject, fault) for fault in error.faults), place=place)
 

@@ -15,6 +15,7 @@ from netsolve.io.contents import Contents
 from netsolve.io.delimited import SUFFIXES, read_delimited
 from netsolve.io.inp.reader import read_inp
 from netsolve.io.inp.writer import inp_text
+from netsolve.io.tables.headings import sheet_meaning
 from netsolve.io.tables.reader import read_tables
 from netsolve.io.tables.writer import write_tables
 from netsolve.io.text import ZIP, decode, read_bytes, refusal
@@ -79,10 +80,16 @@ def _read_file(path: Path, encoding: str | None, notes: list[str]) -> Network:
     if suffix not in (*_TEXTS, *SUFFIXES):
         suffix = next((suffix for suffix, sign in _SIGNS.items() if sign.search(text)), "")
     if suffix in SUFFIXES:
+        if sheet_meaning(path.stem) and any(map(os.path.isfile, _node_tables_beside(path))):
+            notes.append(f"Only {path.name} was read. For the tables beside it, name the folder.")
         return read_tables(path, [read_delimited(path, text)])
     if not suffix:
         raise refusal(path, f"this does not look like a network. netsolve reads {_FORMATS}")
     return (read_toml if suffix == ".toml" else read_inp)(path, text)
+
+
+def _node_tables_beside(path: Path) -> list[Path]:
+    return [path.with_stem(name) for name in ("nodes", "junctions", "reservoirs")]
 
 
 def _read_folder(folder: Path, encoding: str | None, notes: list[str]) -> Network:

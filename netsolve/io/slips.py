@@ -11,7 +11,7 @@ from netsolve.elements import LINK_KINDS
 from netsolve.elements.table import Table
 from netsolve.errors import Fault, Notice, listing
 from netsolve.network import Network
-from netsolve.units import FOOT, Scale
+from netsolve.units import Scale
 from netsolve.validation import Elements, validate
 
 Slip = tuple[Mask, str, str]
@@ -32,7 +32,6 @@ _USUAL = {
     ("pump", "speed"): (0, 3, "Speed is relative to the curve's, which is 1"),
     **{(kind, "diameter"): (5e-4, 12, _UNIT) for kind in LINK_KINDS},
 }
-_ROUGHNESS_UNITS = (1.0, 1e-3, FOOT / 1000)
 _FASTEST_SUPPLY = 30.0
 """In m/s: no demand is meant to be drawn through its pipes faster than this."""
 
@@ -43,7 +42,7 @@ def likely_slips(network: Network) -> list[Notice]:
     notices = []
     for kind, table in elements.tables.items():
         with np.errstate(all="ignore"):
-            slips = [*_out_of_range(kind, table), *_odd_roughness(table)]
+            slips = [*_out_of_range(kind, table), *_odd_roughness(table, scale)]
             if kind == "junction":
                 slips.append(_heavy_demand(elements))
         for rows, key, cause in slips:
@@ -63,12 +62,13 @@ def _out_of_range(kind: str, table: Table) -> Iterator[Slip]:
             yield (table[key] < least) | (table[key] > most), key, cause
 
 
-def _odd_roughness(table: Table) -> Iterator[Slip]:
+def _odd_roughness(table: Table, scale: Scale) -> Iterator[Slip]:
     if not table.has("roughness") or not table.has("diameter"):
         return
     roughness = table["roughness"]
-    # C of 50 to 160, read as metres, millimetres or thousandths of a foot.
-    like_c = np.any([(roughness >= 50 * u) & (roughness <= 160 * u) for u in _ROUGHNESS_UNITS], 0)
+    # A C of 50 to 160, read in the file's unit or in millimetres.
+    as_typed = np.array([roughness / scale.size("roughness"), roughness / 1e-3])
+    like_c = ((as_typed >= 50) & (as_typed <= 160)).any(axis=0)
     too_big = roughness > table["diameter"]
     as_c = "If that is a Hazen-Williams C, give it as hazen_williams (HEADLOSS H-W in an .inp file)"
     yield like_c & ~too_big, "roughness", as_c

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from netsolve.errors import Fault, InputError, suggestion
@@ -30,6 +31,8 @@ _OTHER_FILES = {
 }
 _WEB_PAGE = re.compile(r"\s*+(?:<\?xml[^>]*>\s*+)?<(?:!doctype html|!--|html|head|body)", re.I)
 _CODE_PAGES = ("gb18030", "cp1251", "cp932", "cp949", "big5", "cp1253", "cp1250", "cp1252")
+_WORDS_SAMPLED = 500
+_STRAYS = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 # Western text has its accented letters one or two at a time, among plain ones.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|(?<![A-Za-z\x80-\xff])[\xa1-\xff]{2,3}(?![A-Za-z])")
 
@@ -68,8 +71,7 @@ def decode(data: bytes, path: Path, encoding: str | None, notes: list[str]) -> s
         try:
             text = data.decode()
         except UnicodeDecodeError:
-            encoding = _guess(data)
-            text = data.decode(encoding, "replace")
+            text, encoding = _guess(data)
             notes.append(
                 f"{path.name} is not UTF-8, so its encoding was guessed to be {encoding}. "
                 "If names look wrong, give the right one with --encoding."
@@ -78,6 +80,7 @@ def decode(data: bytes, path: Path, encoding: str | None, notes: list[str]) -> s
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = unicodedata.normalize("NFC", text)  # so that é is one id, however it was stored
     if "\0" in text:
         raise refusal(path, "this is a binary file, not a network")
     if _WEB_PAGE.match(text):
@@ -109,18 +112,22 @@ def _decode_as(data: bytes, path: Path, encoding: str) -> str:
         raise refusal(path, cause) from None
 
 
-def _guess(data: bytes) -> str:
-    """A code page that decodes all of `data`, and so keeps different ids different."""
-    words = dict.fromkeys(word for word in re.split(rb"[\s,;=]", data) if not word.isascii())
-    sample = b" ".join(words)[:20_000].rpartition(b" ")[0] if len(words) > 500 else b" ".join(words)
+def _guess(data: bytes) -> tuple[str, str]:
+    """The text and its encoding, which decodes every byte and so keeps different ids different."""
+    words = [word for word in dict.fromkeys(re.split(rb"[\s,;=]", data)) if not word.isascii()]
+    strays = [word for word in words if not _decodes(word, "utf-8")]
+    is_western = not any(map(_NOT_WESTERN.search, strays))
+    if is_western and 2 * len(strays) <= len(words):
+        return data.decode(errors="surrogateescape").translate(_STRAYS), "UTF-8 mixed with cp1252"
     likely = []
-    if _NOT_WESTERN.search(sample):
+    if not is_western:
         from charset_normalizer import from_bytes
 
-        matches = from_bytes(sample, cp_isolation=list(_CODE_PAGES))
+        matches = from_bytes(b" ".join(words[:_WORDS_SAMPLED]), cp_isolation=list(_CODE_PAGES))
         ranked = sorted(matches, key=lambda m: (m.chaos, _CODE_PAGES.index(m.encoding)))
         likely = [match.encoding for match in ranked]
-    return next(page for page in (*likely, "cp1252", "latin-1") if _decodes(data, page))
+    encoding = next(page for page in (*likely, "cp1252", "latin-1") if _decodes(data, page))
+    return data.decode(encoding), encoding
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -81,7 +82,7 @@ def _cell(cell: Any) -> Cell:
     """What the user sees: 007 or 75% for a number that is formatted so."""
     value = cell.value
     if value is None or isinstance(value, str | bool):
-        return None if value is None else str(value).strip() or None
+        return None if value is None else unicodedata.normalize("NFC", str(value)).strip() or None
     if isinstance(value, datetime.time | datetime.timedelta):
         return clock_face(to_si(value, "time"))
     if not isinstance(value, int | float):

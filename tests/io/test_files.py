@@ -37,6 +37,12 @@ def test_a_code_page_is_guessed_and_the_guess_is_noted(saved, name, word, encodi
     assert "guessed" in network._notes[0]
 
 
+def test_an_id_is_the_same_however_its_accent_is_stored(saved):
+    for other in ("Cha\u0302teau".encode(), "Château".encode("cp1252")):
+        data = TEXTS["a.inp"].format("Château").encode().replace("Château".encode(), other, 1)
+        assert set(read(saved("a.inp", data)).graph) == {"r", "Château"}
+
+
 def test_a_stated_encoding_is_used_or_blamed(saved, faults):
     path = saved("a.inp", TEXTS["a.inp"].format("Łódź").encode("cp1250"))
     network = read(path, encoding="cp1250")

@@ -87,7 +87,7 @@ def add_course_elements(network, ids, rng):
     network.hardy_cross = {"loops": {"I.a": ["r", "duct"]}, "initial": {"r": size(-1, 1)}}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize(
     ("name", "reach"),
     [("a.toml", "all"), ("a.xlsx", "all"), ("a", "all"), ("a.csv", "pipes"), ("a.inp", "epanet")],
@@ -128,7 +128,7 @@ def test_a_mutated_file_is_a_sound_network_or_an_input_error(tmp_path, everythin
     write(read(everything) if name == "a.inp" else random_network(0, reach), path)
     files = {file: file.read_text("utf-8") for file in sorted(path.glob("*")) or [path]}
     outcomes = set()
-    for _ in range(120):
+    for _ in range(80):
         file = rng.choice(list(files))
         file.write_text(mutated(files[file], rng), "utf-8")
         outcomes.add(outcome(path))

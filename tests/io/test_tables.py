@@ -52,6 +52,8 @@ ORDINARY = {
     "units in cells": TABLE.replace(" (mm),R", ",R")
     .replace("150", "15 cm")
     .replace("100", "0.1 m"),
+    "totals": TABLE + "Total,,,1500\n",
+    "full-width brackets": TABLE.replace("(", "（").replace(")", "）"),
     "extra column": f"Year,{HEADER}\n" + "".join(f"1970,{row}" for row in ROWS.splitlines(True)),
 }
 

@@ -59,7 +59,7 @@ def test_a_change_of_unit_leaves_no_noise(saved, tmp_path):
 
 
 def test_keywords_may_be_in_any_case_and_times_may_be_tomls_own(saved):
-    text = DESIGN.replace("[pipes]", "[PIPES]").replace("length", "Length")
+    text = DESIGN.replace("[pipes]", "[PIPES]").replace("length ", "Length\xa0")
     network = read(saved("a.toml", text + "[Times]\nstart_clock = 06:30:00\n"))
     assert (network.link("main")["length"], network.times.start_clock) == (120, 23400)
 

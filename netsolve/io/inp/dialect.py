@@ -38,7 +38,7 @@ ATTRIBUTES = {
 
 _ROUNDED_PRESSURES = {"kPa": PSI / 6.895, "bar": PSI / 0.068948}
 _HEAD_TIMES_FLOW = {"hp": 8.814 * FOOT**4, "kW": 8.814 * FOOT**4 / 0.7457}
-_TIME_UNITS = {"SEC": 1.0, "MIN": 60.0, "HOU": HOUR, "DAY": DAY}
+_TIME_UNITS = {"SEC": 1.0, "MIN": 60.0, "HOURS": HOUR, "DAY": DAY}
 
 Meaning = TypeVar("Meaning")
 
@@ -78,11 +78,11 @@ class EpanetScale(Scale):
 
 
 def keyword(word: str, meanings: Mapping[str, Meaning]) -> Meaning | None:
-    """The meaning of the first keyword that `word` starts with, in any letter case."""
+    """The meaning of the keyword whose first four letters `word` starts with, in any case."""
     word = word.upper()
     if word in meanings:
         return meanings[word]
-    return next((meaning for start, meaning in meanings.items() if word.startswith(start)), None)
+    return next((meanings[name] for name in meanings if word.startswith(name[:4])), None)
 
 
 def choose(word: str, meanings: Mapping[str, Meaning]) -> Meaning:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
@@ -23,6 +24,7 @@ _COLUMNS = {
     "COORDINATES": "Node X Y",
     "VERTICES": "Link X Y",
 }
+_CURVE_ID = re.compile(r'[^\s;"[*][^\s;"]{0,30}')
 
 Points = list[tuple[str, str]]
 
@@ -34,7 +36,7 @@ class Page:
         self._kept = {h: lines for h, lines in kept.items() if h not in (CURVE_IDS, DESCRIPTIONS)}
         self._rows: dict[str, list[tuple[list[str], str]]] = defaultdict(list)
         uses = filter(None, map(words, kept.get(CURVE_IDS, ())))
-        self._curve_ids = {tuple(use[:-1]): use[-1] for use in uses}
+        self._curve_ids = {tuple(use[:-1]): use[-1] for use in uses if _CURVE_ID.fullmatch(use[-1])}
         idle = filter(None, map(words, kept.get("CURVES", ())))
         self._curves: dict[str, Points] = {row[0]: [] for row in idle}
         parts = (line.partition(";") for line in kept.get(DESCRIPTIONS, ()))
@@ -53,7 +55,7 @@ class Page:
     def curve(self, use: tuple[str, str, str], points: Sequence[Sequence[float]]) -> str:
         """Add the curve for a (kind, id, field), under the id it was read with if possible."""
         written = [(figures(x), figures(y)) for x, y in points]
-        name = self._curve_ids.get(use, "").replace(" ", "_") or f"curve-{len(self._curves) + 1}"
+        name = self._curve_ids.get(use) or f"curve-{len(self._curves) + 1}"
         if self._curves.get(name) != written:
             name = unused(name, self._curves)
             self._curves[name] = written

@@ -20,7 +20,7 @@ Given = dict[str, Any]
 _PIPE_STATES: dict[str, Given] = {
     "OPEN": {}, "CLOSED": {"status": "closed"}, "CV": {"check_valve": True},
 }  # fmt: skip
-_PUMP_KEYS = {"HEAD": "curve", "POWE": "power", "SPEE": "speed", "PATT": "pattern"}
+_PUMP_KEYS = {"HEAD": "curve", "POWER": "power", "SPEED": "speed", "PATTERN": "pattern"}
 _VALVE_TYPES = {name.upper(): name for name in TYPES}
 _TINY, _HUGE = 1e-20, 1e20
 """Well inside the range of every field that takes the short cut."""

@@ -13,11 +13,11 @@ from netsolve.io.inp.source import Source, look_up, require_words
 from netsolve.rules import RELATION_WORDS, RELATIONS, Action, Condition, Rule, attribute_dimension
 from netsolve.units import DAY, HOUR
 
-_ATTRIBUTES = {word[:4]: name for word, name in ATTRIBUTES.items()} | {"GRADE": "head"}
+_ATTRIBUTES = ATTRIBUTES | {"GRADE": "head"}
 _SUBJECTS = {
-    **dict.fromkeys(("NODE", "JUNC", "RESE", "TANK"), "node"),
-    **dict.fromkeys(("LINK", "PIPE", "PUMP", "VALV"), "link"),
-    "SYST": "system",
+    **dict.fromkeys(("NODE", "JUNCTION", "RESERVOIR", "TANK"), "node"),
+    **dict.fromkeys(("LINK", "PIPE", "PUMP", "VALVE"), "link"),
+    "SYSTEM": "system",
 }
 _RELATIONS = {r: r for r in RELATIONS} | {w.upper(): r for w, r in RELATION_WORDS.items()}
 _TRIGGERS = {"TIME": "time", "CLOCKTIME": "clock"}

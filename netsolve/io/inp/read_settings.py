@@ -11,18 +11,18 @@ from netsolve.io.inp.dialect import YES_OR_NO, EpanetScale, choose, keyword, num
 from netsolve.io.inp.source import Source, look_up, require_words
 from netsolve.units import DAY, figures
 
-# Each option by the start of its first word: its name here, and the position of its value.
+# Each option by its first word: its name here, and the position of its value.
 _OPTIONS = {
-    "UNIT": ("flow", 1), "HEADL": ("friction_law", 1), "PRES": ("pressure", 1),
-    "SPEC": ("specific_gravity", 2), "VISC": ("viscosity", 1), "PATT": ("demand_pattern", 1),
-    "DEMA": ("demand_multiplier", 2), "EMIT": ("emitter_exponent", 2),
-    "BACK": ("emitter_backflow", 2), "MINI": ("minimum_pressure", 2),
-    "REQ": ("required_pressure", 2),
+    "UNITS": ("flow", 1), "HEADLOSS": ("friction_law", 1), "PRESSURE": ("pressure", 1),
+    "SPECIFIC": ("specific_gravity", 2), "VISCOSITY": ("viscosity", 1),
+    "PATTERN": ("demand_pattern", 1), "DEMAND": ("demand_multiplier", 2),
+    "EMITTER": ("emitter_exponent", 2), "BACKFLOW": ("emitter_backflow", 2),
+    "MINIMUM": ("minimum_pressure", 2), "REQUIRED": ("required_pressure", 2),
 }  # fmt: skip
 _BY_SECOND_WORD = {
     "pressure": {"EXP": ("pressure_exponent", 2)},
     "demand_multiplier": {"MODEL": ("demand_model", 2)},
-    "emitter_exponent": {"BACK": ("emitter_backflow", 2)},
+    "emitter_exponent": {"BACKFLOW": ("emitter_backflow", 2)},
 }
 _CHOICES: dict[str, dict[str, Any]] = {
     "flow": {name: name for name in dialect.FLOWS} | {"SI": "LPS"},
@@ -31,17 +31,13 @@ _CHOICES: dict[str, dict[str, Any]] = {
     "demand_model": {"DDA": "fixed", "PDA": "pressure-driven"},
     "emitter_backflow": YES_OR_NO,
 }
-_COMPUTED_OPTIONS = (
-    "UNITS", "HEADLOSS", "PRESSURE", "SPECIFIC", "VISCOSITY", "PATTERN", "DEMAND", "EMITTER",
-    "BACKFLOW", "MINIMUM", "REQUIRED",
-)  # fmt: skip
 _CARRIED_OPTIONS = (
     "ACCU", "CHECKFREQ", "DAMPLIMIT", "DIFF", "FLOWCHANGE", "HEADERROR", "HTOL", "HYDR", "MAP",
     "MAXCHECK", "QTOL", "QUAL", "RQTOL", "SEGM", "TOLE", "TRIAL", "UNBA", "VERI",
 )  # fmt: skip
 _TIMES = {
-    "DURA": "duration", "HYDR": "hydraulic_step", "RULE": "rule_step", "STAR": "start_clock",
-    "PATT": "pattern", "REPO": "report",
+    "DURATION": "duration", "HYDRAULIC": "hydraulic_step", "RULE": "rule_step",
+    "START": "start_clock", "PATTERN": "pattern", "REPORT": "report",
 }  # fmt: skip
 _CARRIED_TIMES = ("QUAL", "STAT", "MINI")
 
@@ -54,7 +50,7 @@ def read_options(source: Source) -> None:
 
     def read(row: list[str], i: int) -> None:
         option = keyword(row[0], _OPTIONS)
-        if option is None:
+        if option is None or row[0].upper().startswith(_CARRIED_OPTIONS):
             _carry_option(source, row[0], i)
             return
         name, position = keyword("".join(row[1:2]), _BY_SECOND_WORD.get(option[0], {})) or option
@@ -104,7 +100,7 @@ def _option_value(name: str, word: str) -> Any:
 
 def _carry_option(source: Source, word: str, row: int) -> None:
     if not word.upper().startswith(_CARRIED_OPTIONS):
-        if meant := closest(word, _COMPUTED_OPTIONS, 0.75):
+        if meant := closest(word, _OPTIONS, 0.75):
             raise InputError(f'unknown option. Did you mean "{meant}"?')
         source.draft.note(f'The option "{word:.60}" is unknown, and has no effect.')
     source.keep("OPTIONS", source.sections["OPTIONS"].lines[row])
@@ -120,7 +116,7 @@ def read_times(source: Source) -> None:
             return
         name = choose(row[0], _TIMES)
         if name in ("pattern", "report"):
-            name += choose(row[1], {"TIME": "_step", "STAR": "_start"})
+            name += choose(row[1], {"TIMESTEP": "_step", "START": "_start"})
         has_unit = row[-1].isalpha() and len(row) > 2
         given[name] = int(seconds(*row[-1 - has_unit :]) + 0.5)
 
@@ -136,10 +132,10 @@ def read_times(source: Source) -> None:
 
 def read_energy(source: Source) -> None:
     draft, options = source.draft, source.draft.network.options
-    keys = {"PRICE": "energy_price", "PATT": "price_pattern", "EFFI": "efficiency"}
+    keys = {"PRICE": "energy_price", "PATTERN": "price_pattern", "EFFICIENCY": "efficiency"}
 
     def read(row: list[str], i: int) -> None:
-        scope, word = choose(row[0], {"GLOB": "all", "PUMP": "one", "DEMA": "charge"}), row[-1]
+        scope, word = choose(row[0], {"GLOBAL": "all", "PUMP": "one", "DEMAND": "charge"}), row[-1]
         if scope == "charge":
             options.demand_charge = number(word)
             return

@@ -146,7 +146,10 @@ def _check_options(translation: Translation, scale: EpanetScale) -> None:
 def _check_physics(translation: Translation) -> None:
     links, options = translation.contents.links.values(), translation.contents.network.options
     by_darcy = translation.friction_law == "roughness"
-    if by_darcy and options.friction != "swamee-jain":
+    if by_darcy and options.friction not in ("swamee-jain", "colebrook"):
+        cause = f'EPANET has no {options.friction} friction. Set friction = "swamee-jain"'
+        translation.refuse("options", "", cause)
+    elif by_darcy and options.friction == "colebrook":
         change = (
             "EPANET finds friction by Swamee-Jain, which is usually within 1% of Colebrook and at "
             'most about 3% off. Set friction = "swamee-jain" to get its answer in netsolve'

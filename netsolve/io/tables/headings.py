@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
@@ -92,7 +93,7 @@ def units_in(text: str) -> tuple[str, ...]:
 def read_heading(text: str, keys: Collection[str]) -> Heading | None:
     """The column that `text` names, among `keys` and, if those have "from", the end nodes' keys."""
     own = {squeezed(key): key for key in keys}
-    for name, unit in _readings(text[:_LONGEST_HEADING]):
+    for name, unit in _readings(unicodedata.normalize("NFKC", text[:_LONGEST_HEADING])):
         word = squeezed(name) or {"#": "id"}.get(name, "")
         if key := _key(word, own):
             return Heading(key, units_in(unit))

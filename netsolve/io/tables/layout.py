@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice, zip_longest
 
 from netsolve.errors import Fault, closest
 from netsolve.io.cells import Cell, Sheet, as_text
 from netsolve.io.draft import Draft
-from netsolve.io.tables.headings import Heading, read_heading, units_in
+from netsolve.io.tables.headings import Heading, read_heading, squeezed, units_in
 
 Slot = tuple[str | None, str]
 """The end of a link that a column is about, if any, and its key."""
@@ -56,7 +59,10 @@ class Layout:
         unknown = []
         for j, cell in enumerate(self.sheet.rows[self.header]):
             text, heading, cause = as_text(cell), self.headings.get(j), None
-            if heading:
+            if heading and heading.key == "note" and (heading.end, "note") in seen:
+                del self.headings[j]
+                unknown.append(f'"{text:.60}"')
+            elif heading:
                 cause = (heading.end, heading.key) in seen and f"is a second column of {heading}"
                 seen.add((heading.end, heading.key))
             elif meant := text and closest(text.partition("(")[0].strip(), self._keys, _MISSPELT):
@@ -73,7 +79,10 @@ class Layout:
         assert self.header is not None
         sheet, width = self.sheet, len(self.sheet.rows[self.header])
         slots = [(j, (heading.end, heading.key)) for j, heading in self.headings.items()]
-        for i in range(self._first, len(sheet.rows)):
+        has_totals = self._ends_in_totals()
+        if has_totals:
+            draft.note(f"{sheet.place(-1)}: this row was taken to be totals, and not used.")
+        for i in range(self._first, len(sheet.rows) - has_totals):
             row = sheet.rows[i]
             if as_text(row[0]).startswith("#") and row.count(None) == len(row) - 1:
                 continue
@@ -85,6 +94,18 @@ class Layout:
                 draft.blame(Fault(message), place=sheet.place(i))
             if cells := {slot: row[j] for j, slot in slots if j < len(row) and row[j] is not None}:
                 yield i, cells
+
+    def _ends_in_totals(self) -> bool:
+        """Whether the last row is called Total, and has the sum of a column."""
+        *above, last = self.sheet.rows[self._first :] or [[]]
+        if not above or not {"total", "totals", "sum"} & {squeezed(as_text(c)) for c in last[:2]}:
+            return False
+        for total, *cells in islice(zip_longest(last, *above), _WIDEST_HEADER):
+            with suppress(ValueError):
+                first, *rest = (float(self.sheet.plain(cell) or 0) for cell in (total, *cells))
+                if first and math.isclose(first, sum(rest), rel_tol=1e-3):
+                    return True
+        return False
 
     def column(self, slot: Slot) -> int | None:
         return next((j for j, h in self.headings.items() if (h.end, h.key) == slot), None)

@@ -66,7 +66,7 @@ def read_tables(path: Path, sheets: list[Sheet]) -> Network:
 def _meanings(draft: Draft, sheets: list[Sheet]) -> list[tuple[str, Sheet]]:
     """What each sheet holds. If none is named for links, one with From and To holds the pipes."""
     meanings = [sheet_meaning(sheet.name) for sheet in sheets]
-    if len(sheets) == 1 and meanings != ["pipes"]:
+    if len(sheets) == 1 and not are_links(_KINDS_IN.get(meanings[0] or "", NODE_KINDS)):
         return [("links", sheets[0])]
     if not any(meaning in ("pipes", "links") for meaning in meanings):
         unnamed = (i for i, meaning in enumerate(meanings) if not meaning)

@@ -31,7 +31,7 @@ class StatedScale(Scale):
     def size(self, dimension: str) -> float:
         if dimension in PLAIN:
             return unit_size("%", dimension) if "%" in self.heading else 1.0
-        if self.heading in ((SI,), ("s2/m5",), ("s²/m⁵",)):
+        if self.heading in ((SI,), ("s2/m5",)):
             return 1.0
         if self.heading:
             unit = fitting_unit(self.heading, dimension)

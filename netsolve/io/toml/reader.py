@@ -15,13 +15,13 @@ from netsolve.io.toml.syntax import parse
 from netsolve.network import Network
 
 _MOST_REPAIRS = 20
+_TEXT_OR_NO_BREAK_SPACE = re.compile(r"""("(?:[^"\\]|\\.)*+"?|'[^']*+'?|#.*)|\xa0""")
 _HINTS = {
     r"=\s*+[-+]?\d++,\d": (
         "A comma in a number may mark decimals or thousands: write decimals with a point, "
         "and thousands with no mark"
     ),
     r"[“”‘’]": 'Use straight quotes (") in place of curly ones',
-    r"\xa0": "The line has a no-break space: type a plain one",
     r"=\s*+[-+]?[\d.]++(?:[eE][-+]?\d++)?+\s*+[A-Za-z%°]": (
         'A value with a unit needs quotes, as in "150 mm"'
     ),
@@ -52,6 +52,8 @@ def read_toml(path: Path, text: str) -> Network:
 
 def _parse_around_faults(path: Path, text: str) -> tuple[Document, list[Fault]]:
     """The document without its broken lines, and a fault for each, since tomllib stops at one."""
+    if "\xa0" in text:  # as copied from a web page
+        text = _TEXT_OR_NO_BREAK_SPACE.sub(lambda match: match[1] or " ", text)
     lines, faults = text.split("\n"), dict[int, Fault]()
     while True:
         try:

@@ -1,0 +1,89 @@
+"""Show that reading takes time and memory in proportion to size.
+
+    python benchmarks/reading.py
+    python benchmarks/reading.py --formats inp toml --links 15000 150000
+
+The networks are generated grids with coordinates. 15,000 links is the size of BWSN_Network_2.
+Each file is read in a fresh process, which reports its processor time and how far its peak
+memory rose. The figures for each link should stay level as the size grows.
+"""
+
+from __future__ import annotations
+
+import argparse
+import math
+import multiprocessing
+import random
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from netsolve.io import read, write
+
+FILES = {"inp": "grid.inp", "toml": "grid.toml", "csv": "grid", "xlsx": "grid.xlsx"}
+BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
+
+
+def grid_text(links: int) -> str:
+    """An .inp file of streets joined at every fifth corner, as sparse as a real city."""
+    rng, side = random.Random(0), round(math.sqrt(links / 1.2))
+    nodes = [(i, j) for i in range(side) for j in range(side)]
+    ends = [("R", "J-0-0")]
+    ends += [(f"J-{i}-{j - 1}", f"J-{i}-{j}") for i, j in nodes if j]
+    ends += [(f"J-{i - 1}-{j}", f"J-{i}-{j}") for i, j in nodes if i and j % 5 == 0]
+    lines = ["[OPTIONS]", "UNITS LPS", "[RESERVOIRS]", "R 100", "[JUNCTIONS]"]
+    lines += [f"J-{i}-{j} {rng.uniform(0, 30):.3f} {rng.uniform(0, 0.1):.5f}" for i, j in nodes]
+    lines += ["[PIPES]"]
+    lines += [
+        f"P-{n} {start} {end} {rng.uniform(50, 200):.2f} {rng.choice((150, 200, 300))} 120 0 Open"
+        for n, (start, end) in enumerate(ends)
+    ]
+    lines += ["[COORDINATES]", *(f"J-{i}-{j} {100.5 * j} {100.5 * i}" for i, j in nodes)]
+    return "\n".join([*lines, "[END]", ""])
+
+
+def generate(folder: Path, links: int, formats: list[str]) -> None:
+    (folder / FILES["inp"]).write_text(grid_text(links))
+    network = read(folder / FILES["inp"])
+    for name in set(formats) - {"inp"}:
+        write(network, folder / FILES[name])
+
+
+def measure(path: Path) -> tuple[int, float, float]:
+    """The number of links, the seconds, and the rise of peak memory in bytes."""
+    if path.suffix == ".xlsx":
+        import openpyxl  # noqa: F401 (loading it is no part of reading)
+
+    before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
+    links = read(path).graph.number_of_edges()
+    seconds, after = time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return links, seconds, (after - before) * BYTES_PER_RSS_UNIT
+
+
+def in_fresh_process(function: Callable[..., Any], *arguments: Any) -> Any:
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(function, arguments)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--links", type=int, nargs="+", default=[15_000, 150_000])
+    parser.add_argument("--formats", nargs="+", choices=list(FILES), default=list(FILES))
+    arguments = parser.parse_args()
+    print("| Format | Links | Seconds | MB | µs a link | kB a link |\n|---|---|---|---|---|---|")
+    for size in arguments.links:
+        with tempfile.TemporaryDirectory() as folder:
+            in_fresh_process(generate, Path(folder), size, arguments.formats)
+            for name in arguments.formats:
+                links, seconds, memory = in_fresh_process(measure, Path(folder) / FILES[name])
+                whole = f"{links:,} | {seconds:.2f} | {memory / 1e6:.0f}"
+                each = f"{seconds / links * 1e6:.0f} | {memory / links / 1e3:.1f}"
+                print(f"| {name} | {whole} | {each} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
