@@ -8,6 +8,7 @@ import numpy as np
 
 from netsolve.arrays import Array, Indices, Mask
 from netsolve.elements import LINK_KINDS, meter
+from netsolve.elements.minor_losses import Coefficients
 from netsolve.errors import Notice, listing
 from netsolve.results import Results
 
@@ -19,7 +20,7 @@ _SLIGHT_VACUUM = 0.01
 
 def find_notices(results: Results) -> list[Notice]:
     case = results.case
-    found = [*_cut_off(results), *_datums(results), *_low_pressures(results)]
+    found = [*_cut_off(results), *_datums(results), *_low_pressures(results), *_outlets(results)]
     found += _valves_that_cannot_hold(results)
     with np.errstate(all="ignore"):
         for kind in filter(LINK_KINDS.__contains__, case.tables):
@@ -112,6 +113,30 @@ def _static_pressures(results: Results) -> tuple[list[str], Array]:
     throat = inlet - np.abs(meter.reading(meters, case.conditions, results.flow[span]))
     throat[~results.absolute[results.start[span]]] = np.nan
     return case.elements.nodes + meters.ids, np.concatenate([static, throat])
+
+
+def _outlets(results: Results) -> Iterator[Notice]:
+    case = results.case
+    if "outlet" not in case.spans:
+        return
+    outlets = np.arange(len(results.head))[case.spans["outlet"]]
+    shortfall = (case.elevation - results.head)[outlets]
+    if (dry := shortfall > _PRESSURE_SLACK).any():
+        names = _names(results, outlets[dry])
+        least = case.conditions.scale.show(shortfall[dry].min(), "length")
+        message = (
+            f"nothing flows from outlet {listing(names)}: the head is {least} too low to reach"
+        )
+        yield Notice("outlet-dry", message, names)
+    if (pipes := case.tables.get("pipe")) and pipes.has("k_ends"):
+        to_air = np.isin(results.end[case.spans["pipe"]], outlets)
+        twice = np.flatnonzero(to_air & (Coefficients.of(pipes).end[0] > 0))
+        if names := tuple(pipes.ids[row] for row in twice):
+            message = (
+                f"pipe {listing(names)} has an exit and ends at an outlet, "
+                "so its velocity head is lost twice. Remove the exit"
+            )
+            yield Notice("exit-at-outlet", message, names)
 
 
 def _valves_that_cannot_hold(results: Results) -> Iterator[Notice]:

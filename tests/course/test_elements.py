@@ -307,6 +307,16 @@ def test_what_deserves_a_look_is_said_once(flow, head, kind, fields, codes):
     assert carrying(flow, kind, head, **fields)["warnings"] == codes
 
 
+def test_an_outlet_out_of_reach_or_with_an_exit_is_pointed_out():
+    net = ns.example("burst-pipe")
+    net.graph.nodes["lower-break"]["elevation"] = 5
+    net.link("upper-half")["fittings"].append("exit")
+    solution = ns.solve(net)
+    assert solution.flow["lower-half"] == 0
+    found = {w.code: w.elements for w in solution.warnings}
+    assert found == {"outlet-dry": ("lower-break",), "exit-at-outlet": ("upper-half",)}
+
+
 def test_the_roughness_picked_from_a_range_is_reported():
     pipe = carrying(0.01, "pipe", **BORE, material="concrete")
     assert pipe["roughness"] == pytest.approx(math.sqrt(0.3e-3 * 3e-3), rel=2e-3)

@@ -49,6 +49,7 @@ ANSWERS = {
         "2.flow": 0.010518,
         "3.flow": 0.010071,
     },
+    "equal-branches": {"branch.diameter": 0.40318, "main.flow": 0.25988, "branch.flow": 0.25988},
     "unknown-level": {"C.head": 52.668},
     "two-loops": {
         "AB.flow": 57.834,
@@ -119,20 +120,6 @@ def test_the_grade_lines_to_a_nozzle_pass_through_the_printed_points(method):
     assert line.hgl[printed] == close([26.065, 23.322, 17.087, 2])
     at_50 = [np.interp(50, line.distance, heads) for heads in (line.egl, line.hgl)]
     assert at_50 == close([14.219, 13.596])
-
-
-def test_a_branch_is_sized_to_take_half_the_flow(method):
-    net = ns.Network(gravity=9.81)
-    for name, head in {"source": 100, "far": 87.5, "side": 85}.items():
-        net.add_reservoir(name, head=head)
-    net.add_junction("tee")
-    net.add_pipe("trunk", "source", "tee", length=1000, diameter=0.5, darcy=0.01)
-    net.add_pipe("main", "tee", "far", length=3000, diameter=0.5, darcy=0.01)
-    net.add_pipe("branch", "tee", "side", length=1500, diameter="?", darcy=0.01)
-    net.require["branch.flow"] = "main.flow"
-    solution = ns.solve(net, method)
-    assert solution.found == close({"branch.diameter": 0.40318})
-    assert [solution.flow["main"], solution.flow["branch"]] == close([0.25988, 0.25988])
 
 
 def test_a_lower_gauge_reading_means_a_lower_third_reservoir(method):
