@@ -153,6 +153,13 @@ def test_writing_over_a_folder_leaves_none_of_the_old_network(tmp_path, everythi
     assert own.exists()
 
 
+def test_a_users_own_table_in_the_folder_is_never_removed(saved):
+    own = saved("data/pumps.csv", "maker,price\n")
+    with pytest.raises(InputError, match=r"pumps\.csv"):
+        write(awkward(), own.parent)
+    assert list(own.parent.iterdir()) == [own]
+
+
 def test_the_template_is_a_network_as_it_stands(tmp_path):
     write_template(tmp_path / "a.xlsx")
     network = read(tmp_path / "a.xlsx")

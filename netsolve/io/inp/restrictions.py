@@ -152,7 +152,7 @@ def _check_physics(translation: Translation) -> None:
     elif by_darcy and options.friction == "colebrook":
         change = (
             "EPANET finds friction by Swamee-Jain, which is usually within 1% of Colebrook and at "
-            'most about 3% off. Set friction = "swamee-jain" to get its answer in netsolve'
+            'most 3.4% off. Set friction = "swamee-jain" to get its answer in netsolve'
         )
         translation.caution("options", "", change)
     by_gravity = ("k", "leak_area", "leak_expansion")

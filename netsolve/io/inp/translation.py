@@ -108,7 +108,7 @@ class Translation:
                     continue
                 for key, value in row.items():
                     if is_unknown(value):
-                        self.refuse(kind, name, f'its {key} is "?". Put in a value')
+                        self.refuse(kind, name, f'the {key} is "?". Put in a value')
                     elif key not in _WRITABLE[kind] and value != defaults[key]:
                         self.refuse(kind, name, _mended(f"EPANET's {kind}s have no {key}", key))
 
@@ -125,7 +125,7 @@ class Translation:
             backward = table["k_backward"][i] if table.has("k_backward") else row["k"]
             if not math.isclose(backward, row["k"]) and not row["check_valve"]:
                 cause = (
-                    f"its fittings' loss depends on the direction of flow. Give k = {row['k']:g}"
+                    f"the fittings' loss depends on the direction of flow. Give k = {row['k']:g}"
                 )
                 self.refuse("pipe", name, cause)
             if table.has("le_d") and table["le_d"][i]:
@@ -167,7 +167,7 @@ class Translation:
         steady = np.isclose(others, k, rtol=1e-9, atol=0).all(axis=0) & np.isinf(behaviour.lower)
         for i, (name, row) in enumerate(self.contents.kinds.pop("fitting").items()):
             if not steady[i]:
-                self.refuse("fitting", name, "its k changes with the flow or its direction. Give k")
+                self.refuse("fitting", name, "k changes with the flow or its direction. Give k")
             row.update(kind="valve", type="tcv", k=k[i], setting=k[i])
             row.setdefault("status", "open")
             self.contents.kinds.setdefault("valve", {})[name] = row
@@ -204,7 +204,7 @@ class Translation:
                 levels
                 and not levels[0] <= row.get("min_level", 0) <= row["max_level"] <= levels[-1]
             ):
-                self.refuse("tank", name, "its volume_curve must span min_level to max_level")
+                self.refuse("tank", name, "the volume_curve must span min_level to max_level")
 
 
 def _complete_tank(row: dict[str, Any]) -> str:

@@ -84,7 +84,7 @@ class Layout:
             draft.note(f"{sheet.place(-1)}: this row was taken to be totals, and not used.")
         for i in range(self._first, len(sheet.rows) - has_totals):
             row = sheet.rows[i]
-            if as_text(row[0]).startswith("#") and row.count(None) == len(row) - 1:
+            if as_text(row[0]).startswith("# ") and row.count(None) == len(row) - 1:
                 continue
             if sheet.delimiter and any(row[width:]):
                 message = (

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from functools import partial
 from itertools import zip_longest
-from typing import Any
 
 from netsolve.controls import control_fields
 from netsolve.errors import Fault, InputError
@@ -17,7 +16,7 @@ from netsolve.io.draft import Draft
 from netsolve.io.tables.columns import listed
 from netsolve.io.tables.headings import squeezed
 from netsolve.io.tables.layout import Layout
-from netsolve.io.tables.places import Locator
+from netsolve.io.tables.places import Locator, Place
 from netsolve.io.tables.stated import is_bare
 from netsolve.settings import Options, Times
 
@@ -89,18 +88,10 @@ class OperationReader:
             message = 'patterns need a header: "Period" and then their ids, or "ID" for one a row'
             self.draft.blame(Fault(message), place=sheet.place(0))
             return
-        rows = sheet.rows[header:]
-        if _word(rows[0], 0) in ("period", "step"):
-            columns = enumerate(zip_longest(*(row[: len(rows[0])] for row in rows)))
-            lines = [(header, j, list(cells)) for j, cells in columns if j and cells[0] is not None]
-            for i in (
-                i for i, row in enumerate(rows) if sheet.delimiter and any(row[len(rows[0]) :])
-            ):
-                self.draft.blame(
-                    Fault("the row is longer than the header"), place=sheet.place(header + i)
-                )
+        if _word(sheet.rows[header], 0) in ("period", "step"):
+            lines = self._named_columns(sheet, header)
         else:
-            lines = [(i, 0, list(row)) for i, row in enumerate(rows[1:], header + 1)]
+            lines = [(i, 0, list(sheet.rows[i])) for i in range(header + 1, len(sheet.rows))]
         patterns = self.document.setdefault("patterns", {})
         for i, j, (first, *cells) in lines:
             name = as_text(first)
@@ -112,6 +103,15 @@ class OperationReader:
                     raise InputError("duplicate id")
                 patterns[name] = [1.0]  # so that what uses it is not blamed as well
                 patterns[name] = ["" if cell is None else sheet.plain(cell) for cell in cells]
+
+    def _named_columns(self, sheet: Sheet, header: int) -> list[tuple[int, int, list[Cell]]]:
+        """The row and column where each starts, and its cells; all but the first column."""
+        width = len(sheet.rows[header])
+        for i, row in enumerate(sheet.rows[header:], header):
+            if sheet.delimiter and any(row[width:]):
+                self.draft.blame(Fault("the row is longer than the header"), place=sheet.place(i))
+        columns = enumerate(zip_longest(*(row[:width] for row in sheet.rows[header:])))
+        return [(header, j, list(cells)) for j, cells in columns if j and cells[0] is not None]
 
     def _controls(self, sheet: Sheet) -> None:
         controls = self.document.setdefault("controls", [])
@@ -133,7 +133,9 @@ class OperationReader:
         for _, given in self._records(sheet, ("section", "line"), "section"):
             kept.setdefault(given.get("section", ""), []).append(given.get("line", ""))
 
-    def _records(self, sheet: Sheet, keys: tuple[str, ...], needed: str) -> Iterable[Any]:
+    def _records(
+        self, sheet: Sheet, keys: tuple[str, ...], needed: str
+    ) -> Iterator[tuple[Place, dict[str, str]]]:
         """Each row's place, and its cells as text, with the heading's unit after a bare number."""
         layout = Layout(sheet, keys, (needed,))
         if layout.header is None:
@@ -156,12 +158,10 @@ def _setting_path(name: str) -> list[str]:
     """The keys that lead to a setting in the document. Ids in them keep their spelling."""
     first, dot, rest = name.partition(".")
     section = _keyword(first)
+    if not dot and section in ("title", "format", "units"):
+        return [section]
     if not dot:
-        return (
-            [section]
-            if section in ("title", "format", "units")
-            else [_SECTION_OF.get(section, "options"), section]
-        )
+        return [_SECTION_OF.get(section, "options"), section]
     if section == "require":
         return [section, rest]
     if section == "hardy_cross" and "." in rest:

@@ -8,7 +8,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from netsolve.elements import KINDS, LINK_KINDS
+from netsolve.elements import KINDS, LINK_KINDS, NODE_KINDS
 from netsolve.errors import listing
 from netsolve.fields import Field, Number, Points, Row, dimension_of, is_unknown
 from netsolve.io.contents import Contents, with_unit
@@ -44,7 +44,8 @@ def _stale_tables(folder: Path, sheets: Mapping[str, Rows]) -> list[Path]:
     meant = (file for file in files if sheet_meaning(file.name.partition(".")[0]))
     stale = sorted(file for file in meant if file.name not in {f"{name}.csv" for name in sheets})
     own = {*(kind.section for kind in KINDS.values()), "patterns", "controls", "rules", "epanet"}
-    if others := [file.name for file in stale if file.name.removesuffix(".csv") not in own]:
+    is_ours = (folder / "settings.csv").exists()
+    if others := [f.name for f in stale if not is_ours or f.name.removesuffix(".csv") not in own]:
         cause = f"{listing(others)} would be read as part of the network. Name another folder"
         raise refusal(folder, cause)
     return stale
@@ -52,71 +53,60 @@ def _stale_tables(folder: Path, sheets: Mapping[str, Rows]) -> list[Path]:
 
 def network_sheets(contents: Contents, blanks: bool = False) -> dict[str, Rows]:
     """With `blanks`, every kind has a sheet and every field a column, to be filled in."""
-    sheets = {}
-    for name, kind in KINDS.items():
-        rows = contents.of(name)
-        if not rows and not blanks:
-            continue
-        columns = [["ID", *rows]]
-        if name in LINK_KINDS:
-            columns += _end_columns(contents, rows)
-        fields = [f for f in kind.fields if blanks or any(f.name in row for row in rows.values())]
-        columns += [_column(f, list(rows.values()), contents.scale) for f in fields]
-        sheets[kind.section] = _transposed(columns)
+    kinds = KINDS if blanks else contents.kinds
+    sheets = {KINDS[k].section: _transposed(_element_columns(contents, k, blanks)) for k in kinds}
     document = contents.preamble() | contents.operation()
     document["units"] = asdict(contents.scale.units)
     sheets["settings"] = [["Setting", "Value"], *_settings(document)]
     patterns = document.get("patterns", {})
     periods = ["Period", *range(1, max(map(len, patterns.values()), default=0) + 1)]
     rules = [{"id": name, **rule} for name, rule in document.get("rules", {}).items()]
-    kept = [
-        [heading, line] for heading, lines in document.get("epanet", {}).items() for line in lines
-    ]
     optional = {
         "patterns": _transposed([periods, *([name, *values] for name, values in patterns.items())]),
         "controls": _records(CONTROL_KEYS, document.get("controls", [])),
         "rules": _records(RULE_KEYS, rules),
     }
     sheets |= {name: rows for name, rows in optional.items() if blanks or len(rows) > 1}
-    return sheets | ({"epanet": [["Section", "Line"], *kept]} if kept else {})
+    for heading, lines in document.get("epanet", {}).items():
+        sheets.setdefault("epanet", [["Section", "Line"]]).extend([heading, line] for line in lines)
+    return sheets
+
+
+def _element_columns(contents: Contents, kind: str, blanks: bool = False) -> Rows:
+    rows = contents.of(kind)
+    columns = [["ID", *rows]]
+    if kind in LINK_KINDS:
+        columns += _transposed([["From", "To"], *(contents.ends[name] for name in rows)])
+    used = set().union(*rows.values())
+    fields = (declared for declared in KINDS[kind].fields if blanks or declared.name in used)
+    return columns + [_column(declared, list(rows.values()), contents.scale) for declared in fields]
 
 
 def _pipe_table(contents: Contents, path: Path) -> Rows:
     """One row for each pipe, which describes each of its nodes the first time it is named."""
-    document, pipes = contents.preamble() | contents.operation(), contents.of("pipe")
-    firsts: dict[str, tuple[str, int]] = {}
-    for name in pipes:
-        for end, node in enumerate(contents.ends[name]):
-            firsts.setdefault(node, (name, end))
-    extras = [
-        KINDS[kind].section for kind in contents.kinds if kind in LINK_KINDS.keys() - {"pipe"}
-    ]
-    extras += [section for section in document if section not in SETTINGS]
-    if extras or len(firsts) < len(contents.nodes):
+    document = contents.preamble() | contents.operation()
+    undescribed = dict(contents.nodes)
+    ends = [[undescribed.pop(node, {}) for node in contents.ends[p]] for p in contents.of("pipe")]
+    extras = [LINK_KINDS[kind].section for kind in contents.kinds if kind in LINK_KINDS]
+    extras = [section for section in (*extras, *document) if section not in ("pipes", *SETTINGS)]
+    if extras or undescribed:
         what = ", ".join(extras) or "nodes that no pipe joins"
         cause = f"a single CSV table holds pipes and their nodes, and the network also has {what}"
         raise refusal(path, f"{cause}. Name an .xlsx workbook, or a folder (with no extension)")
-
-    columns = [["ID", *pipes], *_end_columns(contents, pipes)]
-    used = [f for f in KINDS["pipe"].fields if any(f.name in row for row in pipes.values())]
-    columns += [_column(f, list(pipes.values()), contents.scale) for f in used]
-    for end, word in enumerate(("from", "to")):
-        nodes = ((name, contents.ends[name][end]) for name in pipes)
-        rows = [contents.nodes[node] if firsts[node] == (name, end) else {} for name, node in nodes]
-        kinds = [
-            row.get("kind") if row.get("kind") not in _IMPLIED_BY_CELLS else None for row in rows
-        ]
-        columns += [[str(Heading("kind", end=word)), *kinds]] * any(kinds)
-        fields = {
-            f.name: f for row in rows if row for f in KINDS[row["kind"]].fields if f.name in row
-        }
-        columns += [_column(f, rows, contents.scale, word) for f in fields.values()]
+    columns = _element_columns(contents, "pipe")
+    for end, nodes in zip(("from", "to"), zip(*ends)):
+        columns += _end_node_columns(nodes, end, contents.scale)
     settings = _settings({key: document[key] for key in document if key not in ("format", "units")})
     return [*([f"# {name}", value] for name, value in settings), *_transposed(columns)]
 
 
-def _end_columns(contents: Contents, links: Iterable[str]) -> Rows:
-    return _transposed([["From", "To"], *(contents.ends[name] for name in links)])
+def _end_node_columns(nodes: Sequence[Row], end: str, scale: Scale) -> Rows:
+    """The columns about the node at one end of each pipe; its row is empty once it is described."""
+    kinds = [None if row.get("kind") in _IMPLIED_BY_CELLS else row.get("kind") for row in nodes]
+    columns = [[str(Heading("kind", end=end)), *kinds]] if any(kinds) else []
+    used = set().union(*nodes)
+    fields = {f.name: f for kind in NODE_KINDS.values() for f in kind.fields if f.name in used}
+    return columns + [_column(declared, nodes, scale, end) for declared in fields.values()]
 
 
 @dataclass(frozen=True)
