@@ -11,6 +11,7 @@ import netsolve as ns
 from netsolve.cli import arguments as given
 from netsolve.cli.output import finish, note, print_json
 from netsolve.errors import InputError
+from netsolve.grade_lines import grade_line
 
 _LABELS = {"auto": None, "all": True, "none": False}
 
@@ -90,7 +91,7 @@ def profile(
 
         _save(pictures.profile(solution, path or None, title=title), output)
     if json:
-        print_json(solution.grade_line(path or None).to_dict())
+        print_json(grade_line(solution._results, path or None).to_dict())
     finish(solution.warnings, strict)
 
 

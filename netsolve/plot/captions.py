@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,12 +16,12 @@ from netsolve.plot.lettering import figures, shortened
 from netsolve.plot.marks import apart
 from netsolve.plot.scene import Scene
 from netsolve.plot.shading import Shading
-from netsolve.plot.style import DEEP, MUTED, SMALL
+from netsolve.plot.style import DEEP, INK, MUTED, SMALL
 
 _STATIONS = np.repeat([0.5, 0.4, 0.6, 0.3, 0.7], 2)
 _MOST = 1500
 _SURE = 6
-"""So many of a large network's labels are drawn even if they must cross its pipes."""
+"""So many of a large network's nodes are labelled even if the label must cross pipes."""
 
 
 @dataclass(frozen=True)
@@ -42,15 +42,17 @@ class Captions:
             return
         nodes = [(True, node) for node in range(len(plan.nodes))]
         links = [(False, link) for link in np.argsort(-self.scene.weights, kind="stable").tolist()]
+        crowded = most is not None and most < len(nodes) + len(links)
         if most is None:
             wanted = nodes + links
-        elif labels:
+        elif labels or not crowded:
             wanted = list(dict.fromkeys(self._notable() + nodes + links))[:_MOST]
         else:
             wanted = self._notable()[:most]
         for rank, (is_node, i) in enumerate(wanted):
-            optional = most is not None and rank >= _SURE
-            yield self.node(i, optional) if is_node else self.link(i, optional)
+            optional = most is not None and (rank >= _SURE or not is_node)
+            led = crowded and not labels and not (is_node and i in self.scene.node_symbols)
+            yield replace(self.node(i) if is_node else self.link(i), optional=optional, led=led)
 
     def note(self) -> str:
         """What the numbers in the labels are."""
@@ -62,29 +64,25 @@ class Captions:
         )
         return f"Labels give {words}." if words else ""
 
-    def node(self, node: int, optional: bool = False) -> Label:
+    def node(self, node: int) -> Label:
         scene, mark = self.scene, self.scene.node_symbols.get(node)
-        gap = (0.8 * mark.symbol.radius if mark else 5) * self.size + 1.5
-        faded = {"colour": MUTED} if scene.cut_off_nodes[node] else {}
+        gap = (mark.symbol.radius + 0.5 if mark else 5) * self.size + 1.5
+        sides = AROUND
+        if mark:
+            piped_above = scene.plan.spokes(node).imag.sum() > 0.5
+            sides = np.append([-1j, 1j] if piped_above else [1j, -1j], AROUND)
+        colour = MUTED if scene.cut_off_nodes[node] else INK
         point = scene.plan.points[node]
-        return Label(
-            self.node_words(node),
-            point,
-            AROUND,
-            gap,
-            size=self.type_size,
-            optional=optional,
-            **faded,
-        )
+        return Label(self.node_words(node), point, sides, gap, colour, self.type_size)
 
-    def link(self, link: int, optional: bool = False) -> Label:
+    def link(self, link: int) -> Label:
         scene, mark = self.scene, self.scene.link_symbols.get(link)
         anchors, headings = scene.plan.along(np.full(len(_STATIONS), link), _STATIONS)
-        above = 1j * headings * np.where((1j * headings[0] * (1 + 0.01j)).imag < 0, -1, 1)
+        leftward = np.cos(np.angle(headings[0]) + 0.01) < 0
+        sides = 1j * headings * np.resize([-1, 1] if leftward else [1, -1], len(headings))
         gap = (mark.symbol.radius if mark else 4.5 + 3.5 * scene.weights[link]) * self.size + 1.5
         colour = MUTED if scene.closed[link] or scene.cut_off_links[link] else DEEP
-        sides = above * np.resize([1, -1], len(above))
-        return Label(self.link_words(link), anchors, sides, gap, colour, self.type_size, optional)
+        return Label(self.link_words(link), anchors, sides, gap, colour, self.type_size)
 
     def node_words(self, node: int) -> str:
         value = "cut off" if self.scene.cut_off_nodes[node] else self._node_value(node)

@@ -37,7 +37,7 @@ def arrows(scene: Scene, most: int) -> dict[int, Placed]:
 def label(scene: Scene, node: int, arrow: Placed, size: float, type_size: float) -> Label:
     """The flow, to go at the arrow's outer end."""
     flow, unit = abs(scene.demand[node]) / scene.scale.size("flow"), scene.scale.label("flow")
-    directions = arrow.heading * bearings([0, 15, -15, 30, -30])
+    directions = arrow.heading * bearings([0, 15, -15, 30, -30, 50, -50])
     colour = arrow.symbol.strokes[0].line
     return Label(
         f"{figures(flow)} {unit}", arrow.point, directions, _FAR * size + 3, colour, type_size

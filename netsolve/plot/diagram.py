@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from netsolve.arrays import Array
 from netsolve.errors import InputError
 from netsolve.network import Network
 from netsolve.plot import colouring, demands, findings, style
@@ -61,7 +62,7 @@ def network(
     captions = Captions(scene, coloured if studied else written, coloured, detail.size)
     wanted = list(captions.choose(labels, detail.most_labels))
     taps = {} if studied else demands.arrows(scene, detail.most_demands)
-    if detail.full and (labels is None or labels is True):
+    if detail.names_demands and (labels is None or labels is True):
         sizes = detail.size, captions.type_size - 0.5
         wanted[:0] = [demands.label(scene, node, arrow, *sizes) for node, arrow in taps.items()]
     circuits = find_loops(scene.network) if loops else []
@@ -73,7 +74,7 @@ def network(
     )
 
     ax = _framed(ax, key, detail.width, detail.height)
-    _fit(ax, scene.plan, 46 if detail.full else 22)
+    _fit(ax, scene.plan, detail.margins)
     labeller = Labeller(ax)
     layers = Layers(ax, labeller, scene, coloured, detail)
     layers.links()
@@ -84,6 +85,7 @@ def network(
     for label in wanted:
         labeller.add(label)
     key.draw(ax)
+    ax.apply_aspect()
     labeller.arrange()
     return ax
 
@@ -138,8 +140,8 @@ def _framed(ax: Axes | None, key: Key, width: float, height: float) -> Axes:
     return ax
 
 
-def _fit(ax: Axes, plan: Plan, margin: float) -> None:
-    """Show the whole plan at true aspect, with a margin in points for the labels."""
+def _fit(ax: Axes, plan: Plan, margin: Array) -> None:
+    """Show the whole plan at true aspect, with margins in points for the labels."""
     low, high = as_pairs(np.array(plan.corners))
     page = 72 * style.inches(ax)
     per_point = ((high - low) / np.maximum(page - 2 * margin, page / 2)).max() or 1.0

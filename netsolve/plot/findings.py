@@ -10,7 +10,7 @@ import numpy as np
 from netsolve.plot.colouring import Values, by_id
 from netsolve.plot.lettering import shortened
 from netsolve.plot.scene import Scene
-from netsolve.plot.shading import COOL, WARM, Shading
+from netsolve.plot.shading import COOL, HOT, WARM, Shading
 from netsolve.studies.fire_flow import FireFlows
 from netsolve.studies.outages import Outages
 
@@ -45,7 +45,7 @@ def outages(scene: Scene, study: Outages) -> tuple[Scene, Values, str]:
             "Demand not served",
             scale.label("flow"),
             np.where(cuts, unserved, np.nan),
-            WARM,
+            HOT,
             _SKEWED,
         ),
     )

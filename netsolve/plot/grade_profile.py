@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from netsolve.grade_lines import GradeLine
+from netsolve.grade_lines import GradeLine, grade_line
 from netsolve.layout import Points, as_points
 from netsolve.plot import style
 from netsolve.plot.labels import AROUND, Label, Labeller, on_page
@@ -46,7 +46,7 @@ def profile(
     Stretches where the pipe is above the hydraulic grade line, and so below atmospheric pressure,
     are shaded.
     """
-    line = style.solved(solution).grade_line(path)
+    line = grade_line(style.solved(solution)._results, path)
     scale = in_units(solution._scale, units)
     ax = style.chart(ax, 8.6, 5.0)
     _Profile(ax, Labeller(ax), solution, line, scale).draw()
@@ -79,6 +79,8 @@ class _Profile:
             ax.plot(points.real, points.imag, label=words)[0].set(**{"lw": 1.7, **look})
             self.labeller.avoid_curve(points.real, points.imag)
         ax.margins(0.05, 0.12)
+        if not line.distance[-1]:
+            ax.set_xlim(-0.5, 0.5)
         self._shade_suction()
         self._draw_basins()
         self._mark_devices()
@@ -135,40 +137,32 @@ class _Profile:
                 yield name, max(points[0] - 1, 0), points[-1]
 
     def _mark_devices(self) -> None:
-        line, placed = self.line, []
-        if self.solution.nodes[line.nodes[-1][0]]["kind"] == "outlet":
-            placed.append(
-                Placed(SYMBOLS["outlet"], complex(self._at(line.distance, line.elevation)[-1]))
-            )
+        line, pipe = self.line, self._at(self.line.distance, self.line.elevation)
+        energy, order = self._at(line.distance, line.egl), [node for node, _ in line.nodes]
+        marks: dict[complex, Placed] = {}
         for name, before, after in self._steps():
-            ends = [before, after]
-            link, step = self.solution.links[name], self._at(line.distance[ends], line.egl[ends])
-            symbol = SYMBOLS.get(link["kind"], SYMBOLS["fitting"])
-            pipe = self._at(line.distance[ends], line.elevation[ends])
-            way = (
-                1
-                if pipe[0].real != pipe[1].real or pipe[0] == pipe[1]
-                else 1j * np.sign(np.diff(pipe.imag)[0])
-            )
-            order = [node for node, _ in line.nodes if node in (link["from"], link["to"])]
-            placed.append(Placed(symbol, pipe.mean(), way if order[0] == link["from"] else -way))
-            if np.isfinite(rise := step[1].imag - step[0].imag):
+            link, point = self.solution.links[name], (pipe[before] + pipe[after]) / 2
+            run = pipe[after] - pipe[before]
+            way = 1 if run.real or not run else run / abs(run)
+            if (link["from"], link["to"]) not in pairwise(order):
+                way = -way
+            marks[point] = Placed(SYMBOLS.get(link["kind"], SYMBOLS["fitting"]), point, way)
+            if np.isfinite(rise := (energy[after] - energy[before]).imag):
                 change = f"{'+' if rise > 0 else ''}{figures(rise)} {self.scale.label('length')}"
-                words = f"{shortened(name)}\n{change}"
-                self.labeller.add(Label(words, step.mean(), _BESIDE, 5, style.VERMILION))
+                words, middle = f"{shortened(name)}\n{change}", (energy[before] + energy[after]) / 2
+                self.labeller.add(Label(words, middle, _BESIDE, 5, style.VERMILION))
+        if self.solution.nodes[order[-1]]["kind"] == "outlet":
+            marks[pipe[-1]] = Placed(SYMBOLS["outlet"], pipe[-1])
+        placed = list(marks.values())
         self.labeller.avoid(Symbols(self.ax, placed, 0.9, gid="symbols", zorder=6).discs)
 
     def _name_nodes(self) -> None:
         names, distances = zip(*self.line.nodes)
         points = self._at(distances, [self.solution.nodes[name]["elevation"] for name in names])
         few = len(names) <= _MOST_NAMED
-        dots = {
-            "mfc": "white",
-            "mec": style.INK,
-            "mew": 0.9 if few else 0.5,
-            "ms": 5 if few else 2.5,
-        }
-        self.ax.plot(points.real, points.imag, "o", zorder=5)[0].set(**dots)
+        size = 5.0 if few else 2.5
+        (dots,) = self.ax.plot(points.real, points.imag, "o", ms=size, zorder=5)
+        dots.set(mfc="white", mec=style.INK, mew=0.18 * size)
         self.labeller.avoid(lambda: (on_page(self.ax, points), 2.5))
         if not few:
             marks = np.linspace(0, distances[-1], _MOST_NAMED // 2)

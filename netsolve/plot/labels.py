@@ -26,7 +26,7 @@ AROUND = bearings([45, 135, 90, -45, -135, 0, 180, -90, *np.arange(22.5, 360, 45
 """Directions from a point, in the order that map makers prefer."""
 _CELL = 1.5
 _PADDING = 1.2
-_REACHES = np.array([0.0, 2.0, 5.0, 13.0, 24.0, 40.0])
+_REACHES = np.array([0.0, 2.0, 5.0, 11.0, 24.0, 40.0])
 _LEADER_FROM = 10.0
 _BACKING = {"boxstyle": "round,pad=0.12", "facecolor": "white", "linewidth": 0, "alpha": 0.88}
 
@@ -38,7 +38,8 @@ Discs = tuple[Points, Values]
 class Label:
     """Words to go `gap` from one of `anchors`, in its one of `directions`; the first are best.
 
-    An `optional` label is left out rather than put across a line.
+    An `optional` label is left out rather than put across a line. One that is `led` always
+    stands off on a leader, for where it would not be clear what it belongs to.
     """
 
     words: str
@@ -48,6 +49,7 @@ class Label:
     colour: str = INK
     size: float = SMALL
     optional: bool = False
+    led: bool = False
 
 
 def on_page(ax: Axes, points: Any) -> Points:
@@ -105,7 +107,7 @@ class Labeller(Artist):
 
     def arrange(self) -> None:
         ax = self._ax
-        if self._view == view(ax) or not self._labels:
+        if self._view == view(ax):
             return
         self._view, page, leaders = view(ax), self._page(), []
         for label, text in self._labels:
@@ -159,7 +161,7 @@ class _Page:
 
     def claim(self, label: Label, anchors: Points, toward: Points, half: complex) -> _Spot | None:
         """The best free place for a box with this half-diagonal."""
-        reaches = _REACHES[: 5 if label.optional else None, None]
+        reaches = _REACHES[3 if label.led else 0 : 5 if label.optional else None, None]
         # The box is set with its nearest edge or corner at the distance wanted.
         reach = np.abs(toward.real) * half.real + np.abs(toward.imag) * half.imag
         edge = as_points(
@@ -172,17 +174,19 @@ class _Page:
         free = self._within(centres - half) & self._within(centres + half) & self._within(anchors)
         free &= self._count(self.solids, centres, half) == 0
         free &= ~self._clashes(centres, half) & ((crossed == 0) | (not label.optional))
+        roots, led = anchors + toward * label.gap * 0.7, reaches > _LEADER_FROM
+        leaders = roots + (tips - roots) * np.linspace(0, 1, 8)[:, None, None]
+        free &= ~(led & self._clashes(leaders, 0j).any(axis=0))
         if not free.any():
             return None
         cost = reaches + 0.6 * np.arange(len(anchors)) + (crossed > 0) * 22 + crossed * 0.3
         far, choice = np.unravel_index(np.where(free, cost, np.inf).argmin(), cost.shape)
         self.taken.append((centres[far, choice], half))
-        leader = (anchors[choice] + toward[choice] * label.gap * 0.7, tips[far, choice])
-        led = _REACHES[far] > _LEADER_FROM
-        if led:
-            self.taken += [(point, 1 + 1j) for point in np.linspace(*leader, 6)]
+        leader = (roots[choice], tips[far, choice]) if led[far] else None
+        if leader:
+            self.taken += [(point, 1 + 1j) for point in leaders[:, far, choice]]
         offset = centres[far, choice] - anchors[choice]
-        return _Spot(int(choice), offset, bool(crossed[far, choice]), leader if led else None)
+        return _Spot(int(choice), offset, bool(crossed[far, choice]), leader)
 
     def _clashes(self, centres: Points, half: complex) -> Mask:
         others, halves = np.array(self.taken, complex).reshape(-1, 2).T

@@ -106,8 +106,15 @@ class Plan:
 
     def spokes(self, node: int) -> Points:
         """The unit direction in which each of a node's links leaves it."""
-        out, back = np.flatnonzero(self.start == node), np.flatnonzero(self.end == node)
-        return np.concatenate([self.along(out, 0.05)[1], -self.along(back, 0.95)[1]])
+        directions, bounds = self._spokes
+        return directions[bounds[node] : bounds[node + 1]]
+
+    @cached_property
+    def _spokes(self) -> tuple[Points, Indices]:
+        links, ends = np.arange(len(self.links)), np.concatenate([self.start, self.end])
+        directions = np.concatenate([self.along(links, 0.05)[1], -self.along(links, 0.95)[1]])
+        order = np.argsort(ends, kind="stable")
+        return directions[order], np.searchsorted(ends[order], np.arange(len(self.nodes) + 1))
 
     @cached_property
     def _run(self) -> Array:

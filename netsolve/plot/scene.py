@@ -26,7 +26,7 @@ NODE_QUANTITIES = ("pressure", "head")
 STILL = 1e-9
 """A flow below the limit of the continuity check, in m³/s, has no direction."""
 _SHOWN_OTHERWISE = ("cut-off", "relative-heads")
-_OF_NODES = ("demand-not-met", "negative-pressure", "sub-atmospheric", "cavitation")
+_OF_NODES = ("demand-not-met", "negative-pressure", "sub-atmospheric", "cavitation", "outlet-dry")
 
 
 class Placed(NamedTuple):

@@ -21,7 +21,10 @@ def _part(name: str, low: float, high: float) -> Colormap:
 
 # Both darken steadily, so they read in grey and with any colour vision. The palest ends, which
 # would vanish on white paper, are left out.
-COOL, WARM = _part("YlGnBu", 0.4, 0.93), _part("inferno", 0.93, 0.28)
+COOL, WARM = _part("YlGnBu", 0.4, 0.93), _part("inferno", 0.89, 0.28)
+
+HOT = _part("inferno", 0.75, 0.3)
+"""For lines that must stand out even at their least."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,6 +28,8 @@ SERIES = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 SMALL, NORMAL, LARGE = 8.0, 9.5, 12.0
 """Sizes of type, in points."""
 DPI = 150
+_LETTER = 0.62
+"""The usual width of a bold letter, as a share of its size."""
 
 
 class Picture(Axes):
@@ -103,11 +105,13 @@ def name_axes(ax: Axes, x: str = "", y: str = "", title: str = "") -> None:
 
 
 def entitle(ax: Axes, title: str, pad: float = 10.0) -> None:
-    """A heading at the left, cut to the width of the axes."""
-    heading = ax.set_title("", loc="left", pad=pad, y=1.0)
-    heading.set(
-        **literal(title, max(int(inches(ax)[0] * 10.5), 20)), size=LARGE, color=INK, weight="bold"
-    )
+    """A heading at the left, made smaller and at last cut to fit the figure."""
+    points = 72 * (figure_of(ax).bbox.x1 - ax.bbox.x0) / figure_of(ax).dpi
+    if any(other.bbox.x0 >= ax.bbox.x1 for other in figure_of(ax).axes):
+        points = 72 * inches(ax)[0]
+    size = np.clip(points / (_LETTER * len(title)), NORMAL, LARGE)
+    words = literal(title, max(int(points / (_LETTER * size)) + 1, 24))
+    ax.set_title("", loc="left", pad=pad, y=1.0).set(**words, size=size, color=INK, weight="bold")
 
 
 def legend(ax: Axes, entries: Sequence[tuple[Any, str]] | None = None, **options: Any) -> Legend:

@@ -5,6 +5,7 @@
 const SVG = "http://www.w3.org/2000/svg";
 const INK = "#1f2933", MUTED = "#5f6b76", GREY = "#b4bbc2", PLAIN = "#566c82";
 const MOST_LABELLED = 160, MOST_TAPPED = 400; // elements in view
+const SIZES = [[MOST_LABELLED, 1.25], [800, 0.9], [4000, 0.7], [12000, 0.55], [Infinity, 0.42]];
 const byId = (id) => document.getElementById(id);
 
 function add(parent, tag, attributes = {}, text = "") {
@@ -152,7 +153,7 @@ class Diagram {
     const seen = (group, order) => order.filter((i) => within(this.toScreen(group.points[i])));
     const seenNodes = seen(nodes, [...nodes.points.keys()]), seenLinks = seen(links, this.heaviest);
     const crowd = seenNodes.length + seenLinks.length;
-    const size = crowd > 4000 ? 0.55 : crowd > 800 ? 0.7 : crowd > MOST_LABELLED ? 0.9 : 1.25;
+    const [, size] = SIZES.find(([most]) => crowd <= most);
     byId("world").setAttribute("transform", `translate(${this.shift}) scale(${this.scale})`);
     if (size !== this.markSize) this.resize(size);
     byId("marks").replaceChildren();

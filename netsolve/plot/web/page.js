@@ -102,9 +102,10 @@ function steer(map) {
   byId("zoom-out").onclick = keys["-"];
   byId("show-all").onclick = keys[0];
 
-  let width = map.clientWidth; // a phone changes only the height, whenever it scrolls
+  let width = map.clientWidth; // a phone changes the height whenever it scrolls: keep the view
   new ResizeObserver(() => {
     if (width !== map.clientWidth) diagram.showAll();
+    else diagram.draw();
     width = map.clientWidth;
   }).observe(map);
 }

@@ -1,0 +1,170 @@
+import numpy as np
+import pytest
+from fluids import friction_factor
+from matplotlib.figure import Figure
+from plot import drawn
+
+import netsolve as ns
+from netsolve import plot
+
+
+def pumped_main(**rating):
+    """The system curve is 20 + 4000 Q²."""
+    network = ns.Network()
+    network.add_reservoir("sump", head=0)
+    network.add_junction("outlet")
+    network.add_reservoir("tank", head=20)
+    network.add_pump("P", "sump", "outlet", **rating)
+    network.add_pipe("main", "outlet", "tank", resistance=4000)
+    return network
+
+
+def test_the_siphon_is_shaded_exactly_where_the_pipe_is_above_the_hydraulic_line():
+    ax = plot.profile(ns.solve(ns.example("siphon")))
+    (shade,) = (c for c in ax.collections if c.get_label() == "Below atmospheric pressure")
+    x = shade.get_paths()[0].vertices[:, 0]
+    # The line is 5.75 − x/120; the pipe is 4 + x/48, and then 14.5 − 11x/480.
+    assert (x.min(), x.max()) == pytest.approx((60, 600), abs=0.5)
+    assert {"−51.5 kPa", "crest"} <= drawn.words(ax)
+
+
+def test_the_nozzle_profile_steps_at_the_valve_and_ends_in_the_jet():
+    ax = plot.profile(ns.solve(ns.example("nozzle")))
+    energy, hydraulic = (drawn.line(ax, f"{n} grade line") for n in ("Energy", "Hydraulic"))
+    assert energy[energy[:, 0] == 22, 1] == pytest.approx([23.945, 17.711], abs=2e-3)
+    assert hydraulic[-1] == pytest.approx([60, 2], abs=1e-3)
+    assert "Below atmospheric pressure" not in drawn.legend(ax)
+    assert "−6.23 m" in drawn.words(ax)
+    assert drawn.overlapping_labels(ax) == []
+
+
+def test_a_profile_follows_the_path_and_the_units_given():
+    ax = plot.profile(ns.solve(ns.example("three-reservoirs")), ["C", "A"], units="us")
+    assert drawn.line(ax, "Energy grade line")[-1] == pytest.approx([160 / 0.3048, 24 / 0.3048])
+    assert {"Profile from C to A", "Distance (ft)"} <= drawn.words(ax)
+
+
+def test_a_profile_into_a_cut_off_part_draws_the_pipe_and_no_grade_line():
+    ax = plot.profile(drawn.hard_case("closed-off-demand"), ["source", "c"])
+    assert np.isnan(drawn.line(ax, "Energy grade line")[-1, 1])
+    assert "c" in drawn.words(ax)
+
+
+def test_the_pump_and_system_curves_are_the_closed_forms_and_meet_at_the_operating_point():
+    ax = plot.pump(ns.solve(pumped_main(curve=[(0, 60), (0.05, 45), (0.1, 0)])))
+    flow, head = drawn.line(ax, "Pump curve").T
+    assert head == pytest.approx(60 - 6000 * flow**2, abs=1e-3)
+    flow, head = drawn.line(ax, "System curve").T
+    assert head == pytest.approx(20 + 4000 * flow**2, abs=1e-4)
+    assert drawn.line(ax, "Operating point")[0] == pytest.approx([0.004**0.5, 36])
+
+
+@pytest.mark.parametrize(
+    "rating",
+    [{"head": 30}, {"power": 2e4}, {"flow": 0.05}, {"curve": [(0.05, 45)], "speed": 0.9}],
+)
+def test_the_operating_point_is_in_view_on_both_curves_however_the_pump_is_rated(rating):
+    ax = plot.pump(ns.solve(pumped_main(**rating)))
+    ((flow, head),) = drawn.line(ax, "Operating point")
+    assert ax.viewLim.contains(flow, head)
+    assert np.interp(flow, *drawn.line(ax, "System curve").T) == pytest.approx(head, rel=1e-4)
+    flows, heads = drawn.line(ax, "Pump curve").T
+    if "flow" in rating:
+        assert flows == pytest.approx(flow)
+    else:
+        assert np.interp(flow, flows, heads) == pytest.approx(head, rel=1e-3)
+
+
+def test_a_pump_below_its_lift_has_curves_that_never_meet():
+    ax = plot.pump(drawn.hard_case("pump-below-lift"))
+    assert drawn.line(ax, "Pump curve")[:, 1].max() < drawn.line(ax, "System curve")[:, 1].min()
+    assert "Operating point" not in drawn.legend(ax)
+
+
+def test_a_pump_that_alone_feeds_fixed_demands_has_an_upright_system_curve():
+    network = ns.Network()
+    network.add_reservoir("sump", head=0)
+    network.add_junction("tap", demand=0.03)
+    network.add_pump("P", "sump", "tap", curve=[(0.05, 45)])
+    ax = plot.pump(ns.solve(network))
+    assert drawn.line(ax, "System: fixed by demands")[:, 0] == pytest.approx(0.03)
+
+
+@pytest.mark.parametrize(
+    ("example", "name", "message"),
+    [
+        ("siphon", None, "no pumps"),
+        ("pumps-in-parallel", None, "which pump"),
+        ("town", "1", "not a pump"),
+    ],
+)
+def test_a_pump_that_cannot_be_found_is_explained(example, name, message):
+    with pytest.raises(ns.InputError, match=message):
+        plot.pump(ns.solve(ns.example(example)), name)
+
+
+def test_the_moody_curves_agree_with_the_fluids_library():
+    ax = plot.moody()
+    for roughness in (0.05, 0.001, 1e-5):
+        reynolds, darcy = drawn.layer(ax, f"roughness {roughness:g}").get_xydata()[::10].T
+        assert darcy == pytest.approx([friction_factor(re, roughness) for re in reynolds])
+    assert {"Laminar", "Smooth pipe", "0.001"} <= drawn.words(ax)
+
+
+def test_pipes_and_measured_points_are_on_the_moody_chart_wherever_they_fall():
+    solution = ns.solve(ns.example("three-reservoirs"))
+    ax = plot.moody(solution, [(100, 0.64)])
+    expected = [(link["reynolds"], 0.04) for link in solution.links.values()]
+    assert drawn.line(ax, "Pipes") == pytest.approx(np.array(expected))
+    assert ax.viewLim.contains(*drawn.line(ax, "Measured")[0])
+    assert drawn.overlapping_labels(ax) == []
+
+
+@pytest.mark.parametrize("points", [[(1e4, -1)], [(1e4, 0.02, 3)], "many", [(np.nan, 0.02)]])
+def test_measured_points_must_be_positive_pairs(points):
+    with pytest.raises(ns.InputError, match="pairs"):
+        plot.moody(points=points)
+
+
+def test_convergence_draws_each_history_against_iteration_and_time():
+    comparison = ns.compare(ns.example("town"), max_iterations=8)
+    by_iteration, by_time = plot.convergence(comparison)
+    for name, result in comparison.methods.items():
+        iterations, seconds, residuals = np.array(result.history).T
+        assert drawn.line(by_iteration, name) == pytest.approx(np.c_[iterations, residuals])
+        assert drawn.line(by_time, name)[:, 0] == pytest.approx(1e3 * seconds)
+    assert by_iteration.get_yscale() == by_time.get_yscale() == "log"
+    assert "hardy-cross: no answer" in drawn.legend(by_iteration)
+
+
+def test_one_axes_given_is_divided_and_too_few_are_refused():
+    comparison, figure = ns.compare(ns.example("two-loops")), Figure()
+    assert list(plot.convergence(comparison, figure.subplots())) == figure.axes
+    with pytest.raises(ns.InputError, match="needs 2 axes"):
+        plot.convergence(comparison, [Figure().subplots()])
+
+
+def test_a_simulation_shows_levels_pump_flows_and_the_junctions_range_of_pressure():
+    sim = ns.simulate(ns.example("town"))
+    levels, flows, pressures = plot.simulation(sim)
+    assert drawn.line(levels, "Tower") == pytest.approx(np.c_[sim.times / 3600, sim.level["Tower"]])
+    assert drawn.line(flows, "Pump")[:, 1] == pytest.approx(
+        1e3 * sim.flow[:, sim.links.index("Pump")]
+    )
+    junctions = [i for i, name in enumerate(sim.nodes) if name not in ("Hill", "Well", "Tower")]
+    lowest = sim.pressure[:, junctions].min(axis=1)
+    assert drawn.line(pressures, "Lowest")[:, 1] == pytest.approx(lowest / 1e3)
+
+
+@pytest.mark.parametrize(("name", "quantity"), [("siphon", "pressure"), ("parallel-pipes", "Flow")])
+def test_a_simulation_with_no_tanks_or_pumps_has_one_chart(name, quantity):
+    (ax,) = plot.simulation(ns.simulate(ns.example(name)))
+    assert quantity in drawn.rendered(ax).get_ylabel()
+
+
+@pytest.mark.parametrize(
+    "draw", [plot.network, plot.profile, plot.pump, plot.moody, plot.convergence, plot.simulation]
+)
+def test_the_wrong_sort_of_object_is_explained(draw):
+    with pytest.raises(ns.InputError, match="expected"):
+        draw("town.toml")
