@@ -1,5 +1,13 @@
-"""Checked, fast pipe-network hydraulics."""
+"""Checked, fast pipe-network hydraulics.
 
+The public names are those in `__all__`, here and in `netsolve.physics` and `netsolve.plot`.
+Every other module is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from netsolve import physics
 from netsolve.errors import InputError, SolveError
 from netsolve.examples import example
 from netsolve.fluid import Fluid, water
@@ -8,11 +16,14 @@ from netsolve.model import Model, prepare
 from netsolve.network import Network
 from netsolve.solution import Solution
 from netsolve.studies.compare import compare
+from netsolve.studies.design import design
 from netsolve.studies.fire_flow import fire_flow
+from netsolve.studies.one_pipe import solve_pipe
 from netsolve.studies.outages import outages
 from netsolve.studies.simulate import simulate
 from netsolve.studies.steady import solve
 from netsolve.studies.sweep import sweep
+from netsolve.textbook import in_parallel, in_series, three_reservoirs
 
 __version__ = "0.1.0"
 
@@ -24,14 +35,31 @@ __all__ = [
     "Solution",
     "SolveError",
     "compare",
+    "design",
     "example",
     "fire_flow",
+    "in_parallel",
+    "in_series",
     "outages",
+    "physics",
+    "plot",
     "prepare",
     "read",
     "simulate",
     "solve",
+    "solve_pipe",
     "sweep",
+    "three_reservoirs",
     "water",
     "write",
 ]
+
+if TYPE_CHECKING:
+    from netsolve import plot
+else:
+
+    def __getattr__(name: str) -> object:
+        """`ns.plot` is imported when first used, since matplotlib is slow to load."""
+        if name == "plot":
+            return import_module("netsolve.plot")
+        raise AttributeError(f"module 'netsolve' has no attribute {name!r}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,9 @@ import networkx as nx
 import numpy as np
 
 from netsolve.elements.table import Column
+from netsolve.energy import energy_balance
 from netsolve.errors import InputError, Notice, suggestion
+from netsolve.grade_lines import GradeLine, grade_line
 from netsolve.network import Network
 from netsolve.notices import find_notices
 from netsolve.results import Results
@@ -149,6 +151,14 @@ class Solution:
             raise InputError("the working was not kept: solve with steps=True")
         return Steps(self._answer.case.system, self.method, self._run)
 
+    def grade_line(self, path: Sequence[str] | None = None) -> GradeLine:
+        """The energy and hydraulic grade lines through these nodes, or along the main flow."""
+        return grade_line(self._results, path)
+
+    def energy_balance(self) -> dict[str, float]:
+        """Where the power comes from and where it goes, in watts."""
+        return energy_balance(self._results)
+
     def to_dict(self) -> dict[str, Any]:
         """What `netsolve solve --json` prints. A missing value is None, never NaN."""
         elements, results = self._answer.case.elements, self._results
@@ -195,6 +205,11 @@ class Solution:
             f"<Solution by {self.method} in {self.iterations} iterations: {len(self.head)} nodes, "
             f"{len(self.flow)} links, {len(self.warnings)} warnings>"
         )
+
+    def _repr_html_(self) -> str:
+        from netsolve.plot.notebook import solution_html
+
+        return solution_html(self)
 
     @cached_property
     def _results(self) -> Results:
@@ -245,7 +260,10 @@ def _rows(
 
 
 def _turn_round(row: dict[str, Any]) -> None:
-    row["flow"], row["headloss"] = -row["flow"], -row["headloss"]
+    for signed in filter(row.__contains__, ("flow", "flow_end", "headloss", "reading")):
+        row[signed] = -row[signed]
+    if row.get("flow_end", 0) > 0:
+        row["flow"], row["flow_end"] = row["flow_end"], row["flow"]
     for near, far in (
         ("from", "to"),
         ("pressure_start", "pressure_end"),

@@ -23,7 +23,7 @@ class Reference:
     flow: np.ndarray
 
     def mismatch(self, head, flow):
-        """The largest error, as a multiple of 2 mm + 0.01% of the heads' range, or of a like flow."""
+        """The largest error, in units of 2 mm + 0.01% of the range of heads, or of a like flow."""
         head_limit = 0.002 + 1e-4 * (np.nanmax(self.head) - np.nanmin(self.head))
         flow_limit = 1e-5 + 5e-4 * np.abs(self.flow) + 1e-4 * np.abs(self.flow).max()
         heads = np.where(np.isnan(self.head), 0, np.abs(head - self.head) / head_limit)

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from netsolve import __version__
-from netsolve.cli import files, simulate, solve, studies
+from netsolve.cli import catalogue, files, pictures, pipe, simulate, solve, studies
 from netsolve.cli.output import note, print_json, say
 from netsolve.errors import InputError, SolveError
 from netsolve.solution import FORMAT
@@ -26,12 +26,18 @@ app = typer.Typer(
 for _command in (
     solve.solve,
     solve.compare,
+    pictures.plot,
+    pictures.profile,
+    pictures.report,
     simulate.simulate,
     studies.sweep,
     studies.fire_flow,
     studies.outages,
     files.check,
     files.convert,
+    pipe.pipe,
+    pictures.moody,
+    catalogue.catalogue,
     files.example,
 ):
     app.command()(_command)

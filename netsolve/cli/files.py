@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import tomllib
-from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +15,9 @@ from netsolve.errors import InputError
 from netsolve.examples import bundled, example_path
 from netsolve.sheets import Sheet, counted
 from netsolve.solution import FORMAT
+from netsolve.solvers.case import find_unknowns
+from netsolve.studies.loops import find_loops
+from netsolve.studies.trials import Problem
 from netsolve.validation import validate
 
 _TEMPLATE = "template"
@@ -28,7 +30,12 @@ def check(
     from netsolve.io.slips import likely_slips
 
     network = load(file, encoding)
-    counts = Counter({kind: len(table) for kind, table in validate(network).tables.items()})
+    elements = validate(network)
+    if network.require or find_unknowns(elements):
+        Problem(network, network.require, "newton")  # which vets the unknowns and requirements
+    elif network.hardy_cross:
+        find_loops(network)
+    counts = {kind: len(table) for kind, table in elements.tables.items()}
     slips = likely_slips(network)
     if json:
         print_json({"format": FORMAT, "counts": counts, "warnings": [s.to_dict() for s in slips]})

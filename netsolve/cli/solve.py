@@ -66,7 +66,7 @@ def solve(
             tolerance=tolerance,
             max_iterations=max_iterations,
             steps=steps or steps_to is not None,
-            **({"sizes": diameters} if diameters else {}),
+            sizes=diameters,
         )
     except ns.SolveError as error:
         if working := getattr(error, "steps", None):

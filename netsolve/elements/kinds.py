@@ -19,7 +19,7 @@ from netsolve.physics.losses import circle_area
 from netsolve.settings import Options
 from netsolve.units import Scale
 
-TYPICAL_VELOCITY = 0.3
+TYPICAL_VELOCITY = 1.0
 TYPICAL_FLOW = 0.01
 
 REMARKS = (Text("tag"), Text("note"))

@@ -53,10 +53,14 @@ class Case:
         if unknowns := find_unknowns(elements):
             raise network._placed(
                 Fault(
-                    f'{describe((kind, name))}: {key} is "?"; solve the design first', (kind, name)
+                    f'{describe((kind, name))}: {key} is "?", which only solve and design find',
+                    (kind, name),
                 )
                 for kind, name, key in unknowns
             )
+        if network.require:
+            subject = ("require", next(iter(network.require)))
+            raise network._placed([Fault('there is a requirement, but no "?" to find', subject)])
         with np.errstate(all="ignore"):
             tables = {k: t.replaced(**KINDS[k].derive(t)) for k, t in elements.tables.items()}
         conditions = Conditions(network.fluid, copy.copy(network.options), network._scale)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,14 @@ import qdldl
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from netsolve.arrays import Array, Indices, Mask
-from netsolve.solvers.graphs import components, marked
+from netsolve.arrays import Array, Indices
+from netsolve.solvers.graphs import components, marked, sums
 
 PINNED = 1e30
 """A conductance that keeps a node's head still. Times the change, it is the flow taken there."""
 
-_FEW_VALVES = 2
+_NEGLIGIBLE_FLOW = 1e-11
+_FEW_VALVES = 3
 _LARGEST_DENSE = 150
 
 
@@ -93,50 +95,55 @@ class Holds:
     with one solve for each valve, or fewer: valves in separate districts share a solve.
     """
 
-    def __init__(self, matrix: NodeMatrix, held: Indices, other: Indices, free: Mask) -> None:
-        self._held, self._other, self._unknowns = held, other, matrix.unknowns
-        self._draws = np.flatnonzero(other < matrix.unknowns)
+    def __init__(self, matrix: NodeMatrix, held: Indices, other: Indices, free: Array) -> None:
+        self._matrix, self._held, self._other, self._free = matrix, held, other, free
+
+    def solve(self, factor: Factor, surplus: Array) -> tuple[Array, Array]:
+        """The rise in heads, and the further flow that each valve brings to its held node."""
+        rise = factor.solve(surplus)
+        brought = -PINNED * rise.take(self._held)
+        if np.abs(brought).max() < _NEGLIGIBLE_FLOW:  # as in any zone that has no other supply
+            return rise, brought
+        if self._rounds:
+            brought = self._allow_for_response(factor, brought)
+        drawn = sums(self._other, brought, self._matrix.nodes)[: len(surplus)]
+        return factor.solve(surplus - drawn), brought
+
+    def _allow_for_response(self, factor: Factor, lack: Array) -> Array:
+        count = len(self._held)
+        responses = [
+            (PINNED * factor.solve(drawn)[self._held[affected]], (affected, valves))
+            for drawn, affected, valves in self._rounds
+        ]
+        try:
+            if count > _LARGEST_DENSE:
+                parts = (sparse.csc_array(response, (count, count)) for response in responses)
+                return np.asarray(
+                    splu(sum(parts, sparse.eye_array(count, format="csc"))).solve(lack)
+                )
+            coupling = np.eye(count)
+            for values, places in responses:
+                coupling[places] += values
+            return np.asarray(np.linalg.solve(coupling, lack), float)
+        except (RuntimeError, np.linalg.LinAlgError):
+            return lack * np.nan
+
+    @cached_property
+    def _rounds(self) -> list[tuple[Array, Indices, Indices]]:
+        """For each solve: a unit draw by some valves, the valves affected, and by which of them."""
+        matrix, held, other = self._matrix, self._held, self._other
         district = np.zeros(matrix.nodes, np.intp)
         if len(held) > _FEW_VALVES:
-            inner = free & (np.maximum(matrix.tail, matrix.tip) < matrix.unknowns)
+            inner = (self._free > 0) & (np.maximum(matrix.tail, matrix.tip) < matrix.unknowns)
             district = components(matrix.nodes, matrix.tail[inner], matrix.tip[inner])
-        waiting = self._draws[marked(matrix.nodes, district[held])[district[other[self._draws]]]]
-        self._rounds: list[tuple[Array, Indices, Indices]] = []
+        felt = marked(matrix.nodes, district[held])[district[other]]
+        waiting, rounds = np.flatnonzero(felt & (other < matrix.unknowns)), []
         while waiting.size:
             valve_in = np.full(matrix.nodes, -1)
             valve_in[district[other[waiting]]] = waiting
             chosen = valve_in[district[other[waiting]]] == waiting
             drawn = np.where(marked(matrix.unknowns, other[waiting[chosen]]), -1.0, 0.0)
             affected = np.flatnonzero(valve_in[district[held]] >= 0)
-            self._rounds.append((drawn, affected, valve_in[district[held[affected]]]))
+            rounds.append((drawn, affected, valve_in[district[held[affected]]]))
             waiting = waiting[~chosen]
-
-    def measure(self, factor: Factor) -> None:
-        """Call after each update of the factorisation."""
-        count = len(self._held)
-        responses = [
-            (PINNED * factor.solve(drawn)[self._held[affected]], (affected, valves))
-            for drawn, affected, valves in self._rounds
-        ]
-        if count <= _LARGEST_DENSE:
-            self._coupling: Any = np.eye(count)
-            for values, places in responses:
-                self._coupling[places] += values
-        else:
-            parts = (sparse.csc_array(response, (count, count)) for response in responses)
-            self._coupling = sum(parts, sparse.eye_array(count, format="csc"))
-
-    def solve(self, factor: Factor, surplus: Array) -> tuple[Array, Array]:
-        """The rise in heads, and the further flow that each valve brings to its held node."""
-        lack = -PINNED * factor.solve(surplus)[self._held]
-        try:
-            if not self._rounds:
-                brought = lack
-            elif sparse.issparse(self._coupling):
-                brought = splu(self._coupling).solve(lack)
-            else:
-                brought = np.linalg.solve(self._coupling, lack)
-        except (RuntimeError, np.linalg.LinAlgError):
-            brought = lack * np.nan
-        drawn = np.bincount(self._other[self._draws], brought[self._draws], self._unknowns)
-        return factor.solve(surplus - drawn), brought
+        return rounds

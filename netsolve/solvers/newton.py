@@ -153,8 +153,6 @@ class _Iterate:
             np.maximum(self.slope, self.floor, out=self.slope)
             self.conductance = 1 / self.slope if self.free is None else self.free / self.slope
             factor.update(self.conductance, self.pinned)
-            if self.holds:
-                self.holds.measure(factor)
         self.stale = not refactor
         step = self.conductance * self.push
         surplus = reduction.matrix.inflow @ (self.flow + step) - self.demand
@@ -218,7 +216,7 @@ class _Iterate:
             self.pinned = np.concatenate([held, np.flatnonzero(cut_off)])
         self.flow[:count] = states.limit(self.flow[:count])
         other = reduction.core_of[switches.other[self.holders]]
-        self.holds = Holds(matrix, held, other, self.free > 0) if held.size else None
+        self.holds = Holds(matrix, held, other, self.free) if held.size else None
 
     def _linearise_afresh(self) -> None:
         """Straight lines in place of the laws: flows of the right pattern, and no guess needed."""

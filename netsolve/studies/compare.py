@@ -17,6 +17,7 @@ from netsolve.solution import FORMAT, Solution, json_value
 from netsolve.solvers.loops.methods import DRAWN_LINKS
 from netsolve.solvers.run import HEAD_TOLERANCE, Progress
 from netsolve.solvers.steady import METHODS, method_name, steady_state
+from netsolve.studies.steady import solve
 
 
 @dataclass(frozen=True)
@@ -128,6 +129,8 @@ def compare(
     """Run each method from cold. One that fails is a row with its `error`, not an exception."""
     wanted = [methods] if isinstance(methods, str) else METHODS if methods is None else methods
     names = list(dict.fromkeys(map(method_name, wanted)))
+    if isinstance(network, Network) and network.require:
+        network = solve(network).network  # with each "?" filled in
     newton = _trial(prepare(network), "newton", tolerance, max_iterations, None)
     # That first run also pays for what Python does only once, so each method is timed afresh.
     results = {

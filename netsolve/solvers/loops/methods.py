@@ -80,7 +80,7 @@ class LoopMethod:
 
 hardy_cross = LoopMethod(InTurn, max_rounds=20_000, patience=100)
 hardy_cross_simultaneous = LoopMethod(AllAtOnce, max_rounds=5_000, patience=500)
-newton_loop = LoopMethod(FullJacobian, max_rounds=1_000, patience=40)
+newton_loop = LoopMethod(FullJacobian, max_rounds=3_000, patience=40)
 
 
 class Loops:

@@ -1,0 +1,230 @@
+"""netsolve's speed as ratios to EPANET and WNTR in the same run.
+
+    python benchmarks/speed.py                      generated networks
+    python benchmarks/speed.py FOLDER...            the .inp files in these folders as well
+    python benchmarks/speed.py FOLDER --only cold sweep
+
+A public network that has a target is used if a folder holds it. Otherwise the row is measured on
+a generated network, and on the folder's largest files. Each row compares the answers too.
+"""
+
+from __future__ import annotations
+
+import argparse
+import multiprocessing
+import resource
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from generated import write_grid
+from timing import duration, machine, medians, print_row
+from toolkit import Epanet, tightest_accuracy
+
+import netsolve as ns
+from netsolve.examples import example_path
+
+WNTR_RUN = """
+import statistics, sys, time, warnings, wntr
+warnings.simplefilter("ignore")
+times = []
+for _ in range(3):
+    start = time.perf_counter()
+    network = wntr.network.WaterNetworkModel(sys.argv[1])
+    network.options.time.duration = 0
+    wntr.sim.EpanetSimulator(network).run_sim(file_prefix=sys.argv[2])
+    times.append(time.perf_counter() - start)
+print(statistics.median(times))
+"""
+
+
+class Row(NamedTuple):
+    work: str
+    ours: float
+    theirs: float
+    target: float | None
+    """The most that ours ÷ theirs may be."""
+    answers: str = ""
+
+
+@dataclass
+class Files:
+    given: dict[str, Path]
+    scratch: Path
+
+    def grid(self, links: int, crossing: int = 1) -> Path:
+        path = self.scratch / f"{'grid' if crossing == 1 else 'city'}-{links}.inp"
+        return path if path.exists() else write_grid(path, links, crossing)
+
+    def choose(self, targets: dict[str, Any], stand_in: int) -> dict[Path, Any]:
+        """The named files with their targets; if there are none, other files with no target."""
+        named = {self.given[name]: target for name, target in targets.items() if name in self.given}
+        largest = sorted(self.given.values(), key=lambda path: path.stat().st_size)[-2:]
+        return named or dict.fromkeys([self.grid(stand_in, 5), *largest])
+
+
+def agreement(ours: Any, theirs: np.ndarray) -> str:
+    return f"heads within {1e3 * np.nanmax(np.abs(np.asarray(ours) - theirs)):.2g} mm"
+
+
+def agreement_with(solution: ns.Solution, epanet: Epanet) -> str:
+    return agreement([solution.head[name] for name in epanet.node_ids()], epanet.heads())
+
+
+def cold(files: Files) -> Iterator[Row]:
+    for path, target in files.choose(
+        {"KL": 1.5, "Net6": 1.0, "BWSN_Network_2": 1.0}, 15_000
+    ).items():
+        accuracy = tightest_accuracy(path)
+        model, epanet = ns.prepare(ns.read(path)), Epanet(path, accuracy).order()
+        times = medians(model.solve, epanet.solve)
+        work = f"`model.solve()` from cold, {path.stem}, against `initH` + `runH` at {accuracy:g}"
+        yield Row(work, *times, target, agreement_with(model.solve(), epanet))
+
+
+def from_file(files: Files) -> Iterator[Row]:
+    for path, target in files.choose({"BWSN_Network_2": 2.5}, 15_000).items():
+        yield from _from_file(path, target, files.scratch)
+
+
+def _from_file(path: Path, target: float | None, scratch: Path) -> Iterator[Row]:
+    accuracy = tightest_accuracy(path)
+    works = (lambda: ns.solve(ns.read(path)), lambda: Epanet(path, accuracy).order().solve())
+    ours, theirs = medians(*works, budget=8)
+    work = f"File to answer, {path.stem}, against"
+    answers = agreement_with(works[0](), works[1]())
+    yield Row(f"{work} `open` + `openH` + `runH` at {accuracy:g}", ours, theirs, target, answers)
+    if find_spec("wntr"):  # in a process of its own, since it ships another EPANET
+        command = [sys.executable, "-c", WNTR_RUN, path.resolve(), scratch / "wntr"]
+        wntr = subprocess.run(command, capture_output=True, text=True, cwd=scratch, check=False)
+        if wntr.returncode == 0:
+            yield Row(f"{work} WNTR's read and run", ours, float(wntr.stdout), target and 0.1)
+        else:
+            print(f"WNTR failed on {path.name}: {wntr.stderr.splitlines()[-1]}", file=sys.stderr)
+
+
+def grid(files: Files) -> Iterator[Row]:
+    path = files.grid(20_000)
+    accuracy, network = tightest_accuracy(path), ns.read(path)
+    opened, solved = [Epanet(path, accuracy) for _ in range(3)], []
+    works = (lambda: ns.solve(network), lambda: solved.append(opened.pop().order().solve()))
+    times = medians(*works, budget=0)
+    work = f"Grid of 20,000 links, `ns.solve` against `openH` + `runH` at {accuracy:g}"
+    yield Row(work, *times, 0.1, agreement_with(ns.solve(network), solved[0]))
+
+
+def million(files: Files) -> Iterator[Row]:
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        small, _ = pool.apply(_solve_alone, (files.grid(100_000), 3))
+        large, peak = pool.apply(_solve_alone, (files.grid(1_000_000), 1))
+    memory = f"checked; {peak / 1e9:.2f} GB at most, reading included (target 3 GB)"
+    yield Row("Grid of a million links, `ns.solve` against 100,000 links", large, small, 50, memory)
+
+
+def _solve_alone(path: Path, repeats: int) -> tuple[float, float]:
+    network = ns.read(path)
+    (seconds,) = medians(lambda: ns.solve(network), budget=0, least=repeats)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return seconds, peak * (1 if sys.platform == "darwin" else 1024)
+
+
+def sweep(files: Files) -> Iterator[Row]:
+    targets = {"Hanoi": (10_000, 1 / 3), "KL": (1_000, 1 / 2)}
+    for path, plan in files.choose(targets, 1_000).items():
+        yield _sweep(path, *(plan or (200, None)))
+
+
+def _sweep(path: Path, count: int, target: float | None) -> Row:
+    network, epanet = ns.read(path), Epanet(path, tightest_accuracy(path)).order().solve()
+    pipes, sizes = _scenarios(network, count)
+    values, nodes = dict(zip(pipes, sizes.T)), epanet.node_ids()
+    works = (
+        lambda: ns.sweep(network, diameter=values, nodes=nodes, links=[]).head,
+        lambda: epanet.sweep(pipes, sizes),
+    )
+    work = f"Sweep of all diameters ±20%, {path.stem} × {count:,}, against a loop over the toolkit"
+    return Row(work, *medians(*works, budget=6), target, agreement(works[0](), works[1]()))
+
+
+def _scenarios(network: ns.Network, count: int) -> tuple[list[str], np.ndarray]:
+    edges = network.graph.edges(keys=True, data=True)
+    pipes = {name: row["diameter"] for _, _, name, row in edges if row["kind"] == "pipe"}
+    factors = np.random.default_rng(0).uniform(0.8, 1.2, (count, len(pipes)))
+    return list(pipes), factors * list(pipes.values())
+
+
+def workers(files: Files) -> Iterator[Row]:
+    path = files.given.get("KL") or files.grid(1_000, 5)
+    network = ns.read(path)
+    pipes, sizes = _scenarios(network, 10_000)
+    values, heads = dict(zip(pipes, sizes.T)), {}
+
+    def on(count: int) -> Callable[[], object]:
+        return lambda: heads.update(
+            {count: ns.sweep(network, diameter=values, links=[], workers=count).head}
+        )
+
+    times = medians(on(2), on(1), budget=0)
+    answers = "identical" if np.array_equal(heads[1], heads[2]) else "DIFFERENT"
+    yield Row(f"Sweep of {path.stem} × 10,000, two workers against one", *times, 1 / 1.6, answers)
+
+
+def start_up(files: Files) -> Iterator[Row]:
+    def process(*arguments: object) -> Callable[[], object]:
+        command = [sys.executable, *map(str, arguments)]
+        return lambda: subprocess.run(command, capture_output=True, check=True)
+
+    if find_spec("wntr"):
+        ours = process("-m", "netsolve", "solve", example_path("town"))
+        times = medians(ours, process("-c", "import wntr"), least=7)
+        yield Row("`netsolve solve` on the town, whole process, against `import wntr`", *times, 0.5)
+
+
+def simulation(files: Files) -> Iterator[Row]:
+    chosen = {"Net6": 3.0, "L-TOWN": None, "Net3": None}
+    named = {files.given[name]: target for name, target in chosen.items() if name in files.given}
+    if not named:
+        ns.write(ns.example("town"), files.scratch / "town.inp")
+    for path, target in (named or {files.scratch / "town.inp": None}).items():
+        yield _simulation(path, target)
+
+
+def _simulation(path: Path, target: float | None) -> Row:
+    accuracy = tightest_accuracy(path)
+    network, epanet = ns.read(path), Epanet(path, accuracy).order()
+    times = medians(lambda: ns.simulate(network), epanet.simulate, budget=8)
+    found = ns.simulate(network)
+    work = f"`ns.simulate`, {path.stem} in full, against EPANET's hydraulics at {accuracy:g}"
+    return Row(work, *times, target, f"final {agreement_with(found.at(found.times[-1]), epanet)}")
+
+
+PARTS = (cold, from_file, grid, million, sweep, workers, start_up, simulation)
+
+
+def main() -> None:
+    parts = {part.__name__.replace("_", "-"): part for part in PARTS}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("folders", nargs="*", type=Path)
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    arguments = parser.parse_args()
+    given = {path.stem: path for folder in arguments.folders for path in folder.rglob("*.inp")}
+    print(machine("qdldl", "owa-epanet"), end="\n\n")
+    print_row(("Work", "netsolve", "Peer", "Ratio", "Target", "Answers"), heading=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in arguments.only:
+            for work, ours, theirs, target, answers in parts[name](Files(given, Path(scratch))):
+                ratio = ours / theirs
+                goal = f"{target:.3g}{'' if ratio <= target else ', **missed**'}" if target else ""
+                print_row((work, duration(ours), duration(theirs), f"{ratio:.3g}", goal, answers))
+
+
+if __name__ == "__main__":
+    main()
