@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from netsolve.arrays import Array
-from netsolve.elements.kinds import some_rows
 from netsolve.elements.pipe import Pipe
 from netsolve.results import Results
 from netsolve.solvers.anchoring import FREE
@@ -35,7 +34,7 @@ def energy_balance(results: Results) -> dict[str, float]:
     minor[case.spans.get("valve", slice(0))] = 0.0
     drawn = 0.0
     if (rows := np.flatnonzero(results.draw_off)).size:  # pipes are the first links
-        pipes = some_rows(case.tables["pipe"], rows)
+        pipes = case.tables["pipe"].taken(rows)
         with np.errstate(all="ignore"):
             friction[rows], minor[rows] = Pipe().dissipation(pipes, case.conditions, flow[rows])
         # The draw-off leaves above the head at the pipe's end, by the loss that it is spared.

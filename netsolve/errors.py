@@ -7,6 +7,7 @@ import string
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 _FAULTS_SHOWN = 50
 _NAMES_SEARCHED = 20_000
@@ -47,6 +48,11 @@ class InputError(ValueError):
 
 class SolveError(RuntimeError):
     """No answer passed the check. `elements` holds the ids that the message blames."""
+
+    steps: Any = None
+    """The working up to the failure, for a solve with `steps=True`."""
+    simulation: Any = None
+    """The results up to the failure, for a simulation."""
 
     def __init__(self, message: str, elements: Iterable[str] = ()) -> None:
         super().__init__(message)

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from netsolve.arrays import Array
 from netsolve.elements import LINK_KINDS
-from netsolve.elements.kinds import some_rows
 from netsolve.paths import Step, find_path
 from netsolve.results import Results
 
@@ -101,7 +100,7 @@ def _along(results: Results, step: Step, distance: float, length: float) -> list
     case, link = results.case, step.link
     kind, row = case.locate(LINK_KINDS, link)
     start, end = results.start[link], results.end[link]
-    table = some_rows(case.tables[kind], np.array([row]))
+    table = case.tables[kind].taken(np.array([row]))
     with np.errstate(all="ignore"):
         stations = LINK_KINDS[kind].profile(
             table, case.conditions, results.flow[link], results.headloss[link]

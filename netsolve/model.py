@@ -62,7 +62,7 @@ class Model:
             raise self.network._placed(error.faults) from None
         except SolveError as error:
             if run.working:
-                error.steps = Steps(self._case.system, method, run)  # type: ignore[attr-defined]
+                error.steps = Steps(self._case.system, method, run)
             raise
         return Solution(self.network, method, answer, run)
 

@@ -225,6 +225,11 @@ class Network:
         title = f' "{self.title.splitlines()[0]}"' if self.title.strip() else ""
         return f"<Network{title}: {len(self.graph)} nodes, {self.graph.number_of_edges()} links>"
 
+    def _repr_html_(self) -> str:
+        from netsolve.plot.notebook import network_html
+
+        return network_html(self)
+
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_locate": None}
 

@@ -79,6 +79,9 @@ class Options(Settings):
         Number("energy_price", default=0.0),
         Text("price_pattern"),
         Number("demand_charge", default=0.0, least=0),
+        Number("rule_length_margin", "length", default=0.0, least=0),
+        Number("rule_flow_margin", "flow", default=0.0, least=0),
+        Number("rule_pressure_margin", "pressure", default=0.0, least=0),
     )
     gravity: float
     friction: str
@@ -96,6 +99,9 @@ class Options(Settings):
     energy_price: float
     price_pattern: str | None
     demand_charge: float
+    rule_length_margin: float
+    rule_flow_margin: float
+    rule_pressure_margin: float
 
 
 class Times(Settings):

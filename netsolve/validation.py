@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, groupby, repeat
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,7 @@ import numpy as np
 from netsolve.arrays import Indices
 from netsolve.controls import control_faults
 from netsolve.elements import KINDS, LINK_KINDS, NODE_KINDS
-from netsolve.elements.table import Table, tabulate
+from netsolve.elements.table import Table, column_of, tabulate
 from netsolve.errors import Fault, suggestion
 from netsolve.fields import LARGEST, Row, describe
 from netsolve.network import LinkRows, Network, node_kind, unknown_kind
@@ -47,29 +49,36 @@ def validate(network: Network) -> Elements:
 
 
 def examine(network: Network) -> tuple[Elements, list[Fault]]:
-    """The elements, which are fit for use only if there are no faults."""
-    faults: list[Fault] = []
-    links = network._find_links()
-    rows = network.graph._node
-    node_kinds = [row.get("kind") or node_kind(row) for row in rows.values()]
-    link_rows = {name: link[2] for name, link in links.items()}
-    link_kinds = [row.get("kind", "pipe") for row in link_rows.values()]
-    node_keys, tables = _tables(network, rows, node_kinds, NODE_KINDS, faults)
-    link_keys, link_tables = _tables(network, link_rows, link_kinds, LINK_KINDS, faults)
-    nodes = [name for table in tables.values() for name in table.ids]
-    names = [name for table in link_tables.values() for name in table.ids]
-    tables |= link_tables
+    """The elements, which are fit for use only if there are no faults.
 
-    index = dict(zip(node_keys, range(len(nodes))))
-    ends = list(map(links.__getitem__, link_keys))
-    start = np.fromiter([index.get(link[0], -1) for link in ends], np.intp, len(ends))
-    end = np.fromiter([index.get(link[1], -1) for link in ends], np.intp, len(ends))
-    for count, i in enumerate(np.flatnonzero((start < 0) | (end < 0) | (start == end))):
-        faults += _end_faults(names[i], ends[i], rows, nodes if count < _SUGGESTIONS else [])
+    A city has tens of thousands of elements, so each pass over them is left to `map`.
+    """
+    faults: list[Fault] = []
+    rows, links = network._nodes, network._find_links()
+    node_rows, link_rows = list(rows.values()), list(map(itemgetter(2), links.values()))
+    node_kinds = column_of(node_rows, "kind")
     if None in node_kinds:
+        node_kinds = list(map(node_kind, node_rows))
         bare = (n for n, row in rows.items() if not row and not network.graph.degree(n))
         faults += [unknown_kind("node", str(name), NODE_KINDS) for name in bare]
-    if nodes != node_keys or names != link_keys:
+    link_kinds = column_of(link_rows, "kind", "pipe")
+    node_keys, link_keys = list(rows), list(links)
+    node_runs = _runs(node_kinds, node_keys, NODE_KINDS, faults)
+    link_runs = _runs(link_kinds, link_keys, LINK_KINDS, faults)
+    tables = _tables(network, node_runs, node_keys, node_rows, faults)
+    link_tables = _tables(network, link_runs, link_keys, link_rows, faults)
+    nodes, names = (list(chain(*(t.ids for t in own.values()))) for own in (tables, link_tables))
+
+    node_keys = _picked(node_keys, chain(*node_runs.values()))
+    index = dict(zip(node_keys, range(len(nodes))))
+    ends = _picked(list(links.values()), chain(*link_runs.values()))
+    start, end = (
+        np.fromiter(map(index.get, map(itemgetter(side), ends), repeat(-1)), np.intp, len(ends))
+        for side in (0, 1)
+    )
+    for count, i in enumerate(np.flatnonzero((start < 0) | (end < 0) | (start == end))):
+        faults += _end_faults(names[i], ends[i], rows, nodes if count < _SUGGESTIONS else [])
+    if nodes != node_keys or names != _picked(link_keys, chain(*link_runs.values())):
         index = dict(zip(nodes, range(len(nodes))))
         twice = [name for ids in (nodes, names) for name, n in Counter(ids).items() if n > 1]
         faults += [
@@ -78,41 +87,58 @@ def examine(network: Network) -> tuple[Elements, list[Fault]]:
     if not links:
         faults.append(Fault("the network has no links"))
 
-    elements = Elements(tables, nodes, names, index, start, end)
+    elements = Elements(tables | link_tables, nodes, names, index, start, end)
     if not faults:
         faults += _outlet_faults(elements)
-    faults += _pattern_faults(network, tables)
+    faults += _pattern_faults(network, elements.tables)
     faults += _option_faults(network)
-    for number, control in enumerate(network.controls, 1):
-        faults += control_faults(control, number, rows, link_rows)
-    for rule in network.rules:
-        faults += rule.faults(rows, LinkRows(network))
+    faults += _operation_faults(network)
     return elements, faults
+
+
+def _runs(
+    kind_of: list[Any], keys: list[Any], kinds: Mapping[str, Any], faults: list[Fault]
+) -> dict[str, list[slice]]:
+    """The stretches of the graph's order that each kind takes up."""
+    runs: dict[str, list[slice]] = {kind: [] for kind in kinds}
+    first = 0
+    for kind, members in groupby(kind_of):
+        run = slice(first, first := first + len(list(members)))
+        if isinstance(kind, str) and kind in runs:
+            runs[kind].append(run)
+        elif kind is not None or kinds is LINK_KINDS:
+            faults += [unknown_kind(kind, str(key), kinds) for key in keys[run]]
+    return {kind: own for kind, own in runs.items() if own}
+
+
+def _picked(values: list[Any], runs: Iterable[slice]) -> list[Any]:
+    return list(chain.from_iterable(map(values.__getitem__, runs)))
 
 
 def _tables(
     network: Network,
-    rows: Mapping[Any, Row],
-    kind_of: list[Any],
-    kinds: Mapping[str, Any],
+    runs: Mapping[str, list[slice]],
+    keys: list[Any],
+    rows: list[Any],
     faults: list[Fault],
-) -> tuple[list[Any], dict[str, Table]]:
-    """The graph's keys in table order, and a table for each kind."""
-    groups: dict[Any, list[Any]] = defaultdict(list)
-    for name, kind in zip(rows, kind_of):
-        groups[kind].append(name)
-    for kind, names in groups.items():
-        if kind is not None and kind not in kinds:
-            faults += [unknown_kind(kind, str(name), kinds) for name in names]
-    keys, tables = [], {}
-    for kind in filter(groups.__contains__, kinds):
-        members = groups[kind]
-        ids = members if set(map(type, members)) == {str} else list(map(str, members))
-        values = list(map(rows.__getitem__, members))
-        tables[kind], unfit = tabulate(kind, KINDS[kind].fields, ids, values, network._si)
+) -> dict[str, Table]:
+    tables = {}
+    for kind, own in runs.items():
+        ids = _picked(keys, own)
+        ids = ids if set(map(type, ids)) == {str} else list(map(str, ids))
+        tables[kind], unfit = tabulate(
+            kind, KINDS[kind].fields, ids, _picked(rows, own), network._si
+        )
         faults += unfit + breaches(kind, tables[kind], {fault.subject for fault in unfit})
-        keys += members
-    return keys, tables
+    return tables
+
+
+def _operation_faults(network: Network) -> Iterator[Fault]:
+    nodes, links = network._nodes, LinkRows(network)
+    for number, control in enumerate(network.controls, 1):
+        yield from control_faults(control, number, nodes, links)
+    for rule in network.rules:
+        yield from rule.faults(nodes, links)
 
 
 def breaches(kind: str, table: Table, blamed: Any = ()) -> list[Fault]:

@@ -69,8 +69,8 @@ def solve(
             sizes=diameters,
         )
     except ns.SolveError as error:
-        if working := getattr(error, "steps", None):
-            _show_steps(working, steps and not json, steps_to, everything)
+        if error.steps:
+            _show_steps(error.steps, steps and not json, steps_to, everything)
         raise
 
     if steps or steps_to:

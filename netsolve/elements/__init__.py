@@ -16,6 +16,8 @@ from netsolve.elements import (
 )
 from netsolve.elements.kinds import Kind, LinkKind, NodeKind
 
+# Elements are numbered in this order. The solvers count on junctions and outlets being the first
+# nodes, tanks the last, and pipes the first links.
 _KINDS = (
     junction.Junction(),
     outlet.Outlet(),

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from netsolve.arrays import Array, Indices, Mask, Values
+from netsolve.arrays import Array, Mask, Values
 from netsolve.elements.laws import Laws
 from netsolve.elements.table import Column, Table
 from netsolve.errors import Notice
@@ -147,12 +147,6 @@ class LinkKind(Kind):
         """The points between which the grade lines are straight, for a table of one link."""
         start, end = (abs(flow) / area[0] for area in self.areas(link))
         return [Station(0.0, 0.0, start), Station(1.0, headloss, end)]
-
-
-def some_rows(table: Table, rows: Indices) -> Table:
-    """A table of these rows alone. A row may be taken more than once."""
-    ids = np.array(table.ids, object)[rows // table.copies].tolist()
-    return Table(ids, table.fields, {name: column[rows] for name, column in table.columns.items()})
 
 
 def flow_regime(speed: Array, diameter: Array, conditions: Conditions) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -81,8 +82,11 @@ class Table:
         return Table(self.ids, self.fields, {**self.columns, **columns}, self.copies)
 
     def taken(self, rows: Indices) -> Table:
-        columns = {name: column[rows] for name, column in self.columns.items()}
-        return Table([self.ids[row] for row in rows], self.fields, columns)
+        """A table of these rows alone. A row may be taken more than once."""
+        ids = np.array(self.ids, object)[rows // self.copies].tolist()
+        return Table(
+            ids, self.fields, {name: column[rows] for name, column in self.columns.items()}
+        )
 
     def repeated(self, copies: int) -> Table:
         columns = {name: np.repeat(c, copies, axis=0) for name, c in self.columns.items()}
@@ -108,7 +112,7 @@ def tabulate(
     for field in fields:
         if field.name not in keys and not field.required:
             continue
-        values = [row.get(field.name) for row in rows]
+        values = column_of(rows, field.name)
         if field.required and type(None) in set(map(type, values)):
             lacking = ((kind, name) for name, value in zip(ids, values) if value is None)
             faults += [Fault(f"{describe(s)} needs {field.name}", s, field.name) for s in lacking]
@@ -123,6 +127,11 @@ def tabulate(
                     faults.append(bad_value((kind, ids[i]), field.name, error))
         columns[field.name] = column
     return Table(ids, declared, columns), faults
+
+
+def column_of(rows: Sequence[Any], key: str, default: Any = None) -> list[Any]:
+    """One attribute of each of many dictionaries."""
+    return list(map(dict.get, rows, repeat(key), repeat(default)))
 
 
 def _at_once(field: Field, values: list[Any], scale: Scale) -> Column | None:

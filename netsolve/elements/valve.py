@@ -25,7 +25,13 @@ from netsolve.physics import curves
 from netsolve.physics.losses import Loss, power_law, velocity_head_resistance
 
 TYPES = ("prv", "psv", "fcv", "tcv", "pbv", "gpv", "pcv")
-_SETTINGS = {"prv": "pressure", "psv": "pressure", "pbv": "pressure", "fcv": "flow"}
+_SETTINGS = {
+    "prv": "pressure",
+    "psv": "pressure",
+    "pbv": "pressure",
+    "fcv": "flow",
+    "pcv": "percentage",
+}
 
 
 def _type(row: Row) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from netsolve.arrays import Array, Indices, Mask
 from netsolve.elements import walls
-from netsolve.elements.kinds import Conditions, some_rows
+from netsolve.elements.kinds import Conditions
 from netsolve.elements.laws import Laws, Term
 from netsolve.elements.table import Table
 from netsolve.physics.losses import Loss, power_law
@@ -34,7 +34,7 @@ def stretches(pipes: Table, conditions: Conditions) -> tuple[Laws, Array]:
     """
     points, weights = np.polynomial.legendre.leggauss(STRETCHES)
     points, weights = np.tile((points + 1) / 2, len(pipes)), np.tile(weights / 2, len(pipes))
-    parts = some_rows(pipes, np.repeat(np.arange(len(pipes)), STRETCHES))
+    parts = pipes.taken(np.repeat(np.arange(len(pipes)), STRETCHES))
     growth = np.log(end_diameter(parts) / parts["diameter"])
     growth[~(np.abs(growth) > 0)] = 1e-100  # the limit of what follows is a uniform pipe
     position = np.expm1(growth * points) / np.expm1(growth)
@@ -47,7 +47,7 @@ def stretches(pipes: Table, conditions: Conditions) -> tuple[Laws, Array]:
 
 def terms(pipes: Table, conditions: Conditions, rows: Indices) -> Iterator[Term]:
     """The friction of the pipes in these rows. Each stretch rises with flow, so the sum does."""
-    laws, drawn = stretches(some_rows(pipes, rows), conditions)
+    laws, drawn = stretches(pipes.taken(rows), conditions)
     by_power = np.flatnonzero(np.repeat(laws.resistance[::STRETCHES] > 0, STRETCHES))
     powers = Term(power_law, by_power, (laws.resistance[by_power], laws.exponent[by_power]))
     for law, links, arguments in (powers, *laws.terms):
@@ -66,7 +66,7 @@ def _summed(flow: Array, law: Callable[..., Loss], drawn: Array, *arguments: Any
 
 def first_parts(pipe: Table, fractions: Array) -> Table:
     """One pipe cut short at each of these fractions of its length, as a row for each."""
-    parts = some_rows(pipe, np.zeros(len(fractions), np.intp))
+    parts = pipe.taken(np.zeros(len(fractions), np.intp))
     taper = parts["end_diameter"] - parts["diameter"]
     return parts.replaced(
         end_diameter=parts["diameter"] + taper * fractions,

@@ -94,6 +94,9 @@ def add_course_elements(network, ids, rng):
 )
 def test_write_then_read_gives_the_same_network(tmp_path, differences, seed, name, reach):
     network = random_network(seed, reach)
+    if reach == "epanet":  # its rules compare to a thousandth of the file's units
+        margins = {"length": "0.001 ft", "flow": "0.001 gpm", "pressure": "0.001 psi"}
+        network.options.update({f"rule_{name}_margin": size for name, size in margins.items()})
     write(network, tmp_path / name)
     ignoring = {"a.csv": ["units"], "a.inp": ["kept"]}.get(name, [])
     assert differences(network, read(tmp_path / name), ignoring) == {}

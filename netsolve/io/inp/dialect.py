@@ -20,6 +20,8 @@ LARGEST_ABSOLUTE_VISCOSITY = 1e-3
 LEAST_PRESSURE_RANGE = 0.1
 """From MINIMUM to REQUIRED PRESSURE, in the file's unit."""
 PUMP_EFFICIENCY = 0.75
+RULE_MARGIN = 1e-3
+"""EPANET's rules compare values to within this many of the file's units."""
 
 US_FLOWS = {"CFS": "cfs", "GPM": "gpm", "MGD": "mgd", "IMGD": "imgd", "AFD": "afd"}
 SI_FLOWS = {
@@ -48,6 +50,12 @@ def units_of(flow: str, pressure: str | None = None) -> Units:
     if flow in US_FLOWS:
         return Units("ft", "in", "mft", FLOWS[flow], PRESSURES[pressure or "PSI"], "hp")
     return Units("m", "mm", "mm", FLOWS[flow], PRESSURES[pressure or "METERS"], "kW")
+
+
+def rule_margins(scale: Scale) -> dict[str, float]:
+    """The options that make rules compare as EPANET's do in a file of these units."""
+    dimensions = ("length", "flow", "pressure")
+    return {f"rule_{name}_margin": RULE_MARGIN * scale.size(name) for name in dimensions}
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,16 @@ from typing import Any
 from netsolve.controls import Control, action_fault
 from netsolve.elements.valve import setting_dimension
 from netsolve.errors import InputError
-from netsolve.io.inp.dialect import ATTRIBUTES, STATUSES, choose, keyword, number, seconds, unused
+from netsolve.io.inp.dialect import (
+    ATTRIBUTES,
+    STATUSES,
+    choose,
+    keyword,
+    number,
+    rule_margins,
+    seconds,
+    unused,
+)
 from netsolve.io.inp.source import Source, look_up, require_words
 from netsolve.rules import RELATION_WORDS, RELATIONS, Action, Condition, Rule, attribute_dimension
 from netsolve.units import DAY, HOUR
@@ -78,6 +87,8 @@ def read_rules(source: Source) -> None:
     starts = [i for i, row in enumerate(rows) if row[0].upper() == "RULE" and len(row) > 1]
     if rows and starts[:1] != [0]:
         source.blame("RULES", 0, InputError("a rule must start with RULE and its id"))
+    if starts:
+        draft.network.options.update(rule_margins(source.scale))
     taken: set[str] = set()
     for start, end in zip(starts, [*starts[1:], len(rows)]):
         name = rows[start][1]

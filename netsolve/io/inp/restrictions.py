@@ -137,6 +137,11 @@ def _check_options(translation: Translation, scale: EpanetScale) -> None:
     if required is not None and required - options.minimum_pressure < least * (1 - 1e-9):
         gap = f"{dialect.LEAST_PRESSURE_RANGE} {scale.units.pressure}"
         refuse("options", "", f"EPANET needs required_pressure {gap} above minimum_pressure")
+    margins = dialect.rule_margins(scale).items()
+    if network.rules and any(getattr(options, key) > 10 * margin for key, margin in margins):
+        translation.caution(
+            "options", "", "EPANET's rules have a margin of 0.001 of the file's units"
+        )
     if "atmospheric_pressure" in options.changed():
         translation.caution("options", "", "atmospheric_pressure is left out")
     if abs(network.fluid.vapour_pressure - water().vapour_pressure) > 1:

@@ -30,8 +30,9 @@ class Rulebook:
         self._start_clock = round(network.times.start_clock)
         self._links = {str(name): link[2] for name, link in network._find_links().items()}
         self._margins = {
-            dimension: getattr(network.options, f"rule_{dimension}_margin", 0.0)
-            for dimension in ("length", "flow", "pressure")
+            "length": network.options.rule_length_margin,
+            "flow": network.options.rule_flow_margin,
+            "pressure": network.options.rule_pressure_margin,
         }
 
     def links(self) -> list[int]:
