@@ -15,11 +15,10 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.colors import Normalize
 from matplotlib.legend_handler import HandlerBase
 from matplotlib.patches import Polygon
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Affine2D, ScaledTranslation, blended_transform_factory
 
 from netsolve.plot import style
-from netsolve.plot.lettering import figures, literal
+from netsolve.plot.lettering import literal
 from netsolve.plot.plan import as_pairs
 from netsolve.plot.shading import Shading
 from netsolve.plot.symbols import Symbol
@@ -87,14 +86,8 @@ class Key:
 def _bar(ax: Axes, shading: Shading) -> None:
     colours = ScalarMappable(Normalize(*shading.limits), shading.colours)
     extend: Any = shading.beyond
-    bar = Colorbar(
-        ax,
-        colours,
-        orientation="horizontal",
-        extend=extend,
-        ticks=MaxNLocator(5, steps=[1, 2, 5, 10]),
-    )
-    bar.formatter = FuncFormatter(lambda value, _: figures(round(value, 12), 6))
+    bar = Colorbar(ax, colours, orientation="horizontal", extend=extend)
+    bar.set_ticks(list(shading.ticks), labels=list(shading.ticks.values()))
     bar.outline.set_visible(False)
     ax.tick_params(
         labelsize=style.SMALL, length=2.5, pad=2, color=style.MUTED, labelcolor=style.INK

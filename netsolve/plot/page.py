@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.colors import to_hex
-from matplotlib.ticker import MaxNLocator
 
 import netsolve
 from netsolve import reporting
@@ -21,7 +20,7 @@ from netsolve.io.atomic import replacing
 from netsolve.layout import Points
 from netsolve.plot import colouring, demands, markup, style
 from netsolve.plot.captions import Captions
-from netsolve.plot.lettering import figures, title_of
+from netsolve.plot.lettering import title_of
 from netsolve.plot.marks import arrow_stations
 from netsolve.plot.plan import as_pairs
 from netsolve.plot.scene import LINK_QUANTITIES, NODE_QUANTITIES, Placed, Scene
@@ -135,16 +134,11 @@ def _shadings(scene: Scene, quantities: tuple[str, ...]) -> list[dict[str, Any]]
 def _bar(shading: Shading) -> dict[str, Any]:
     low, high = shading.limits
     steps = np.clip((shading.values - low) / (high - low), 0, 1) * (_STEPS - 1)
-    ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high)
     return {
         "heading": shading.heading,
         "colours": [to_hex(colour) for colour in shading.colours(np.linspace(0, 1, _STEPS))],
         "steps": np.nan_to_num(steps.round(), nan=-1).astype(int).tolist(),
-        "ticks": [
-            [(tick - low) / (high - low), figures(round(tick, 12), 6)]
-            for tick in ticks
-            if low <= tick <= high
-        ],
+        "ticks": [[(tick - low) / (high - low), words] for tick, words in shading.ticks.items()],
     }
 
 

@@ -8,8 +8,10 @@ from functools import cached_property
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import Colormap, ListedColormap, Normalize, to_rgba
+from matplotlib.ticker import MaxNLocator
 
 from netsolve.arrays import Array
+from netsolve.plot.lettering import figures
 
 _FEW = 150
 """Among more values than this, a few extreme ones do not set the range."""
@@ -64,6 +66,17 @@ class Shading:
         """The ends of the bar that values lie past, in matplotlib's words."""
         under, over = self.known.min() < self.limits[0], self.known.max() > self.limits[1]
         return ("neither", "min", "max", "both")[int(under) + 2 * int(over)]
+
+    @property
+    def ticks(self) -> dict[float, str]:
+        """Round values along the bar, with their text; fewer if they are long."""
+        low, high = self.limits
+        for most in (5, 4, 3):
+            values = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
+            ticks = {v: figures(round(v, 12), 6) for v in values if low <= v <= high}
+            if sum(map(len, ticks.values())) <= 26:
+                break
+        return ticks
 
     def paint(self, missing: str) -> Array:
         """Red, green, blue and alpha for each value."""

@@ -28,7 +28,7 @@ SERIES = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 SMALL, NORMAL, LARGE = 8.0, 9.5, 12.0
 """Sizes of type, in points."""
 DPI = 150
-_LETTER = 0.62
+_LETTER = 0.66
 """The usual width of a bold letter, as a share of its size."""
 
 

@@ -1,0 +1,96 @@
+"""Time the network diagram: against WNTR's on one file, and against the size of the network.
+
+    python benchmarks/drawing.py Net6.inp
+
+Each time runs from a solved network in memory to a PNG on disk, and is a median of runs taken in
+turn. WNTR is given the same flows and pressures to draw.
+"""
+
+import argparse
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+import matplotlib
+import matplotlib.pyplot as plt
+import wntr
+from matplotlib.image import imread
+
+import netsolve as ns
+from netsolve import plot
+
+
+def street_grid(side, placed):
+    """A square of about 2·side² pipes, fed from a corner."""
+    network = ns.Network(units="si")
+    network.add_reservoir("source", head=100, **({"x": -100, "y": 0} if placed else {}))
+    network.add_pipe("feed", "source", "0,0", length=100, diameter=1.0, hazen_williams=120)
+    street = {"length": 100, "diameter": 0.3, "hazen_williams": 120}
+    for i in range(side):
+        for j in range(side):
+            place = {"x": 100 * i, "y": 100 * j} if placed else {}
+            network.add_junction(f"{i},{j}", demand=0.2 / side**2, **place)
+            if i:
+                network.add_pipe(f"h{i},{j}", f"{i - 1},{j}", f"{i},{j}", **street)
+            if j:
+                network.add_pipe(f"v{i},{j}", f"{i},{j - 1}", f"{i},{j}", **street)
+    return network
+
+
+def medians(jobs, runs):
+    times = {name: [] for name in jobs}
+    for _ in range(runs):
+        for name, job in jobs.items():
+            began = time.perf_counter()
+            job()
+            times[name].append(time.perf_counter() - began)
+    return {name: statistics.median(taken) for name, taken in times.items()}
+
+
+def against_wntr(file, folder, runs):
+    solution, model = ns.solve(ns.read(file)), wntr.network.WaterNetworkModel(str(file))
+    values = {"node_attribute": dict(solution.pressure), "link_attribute": dict(solution.flow)}
+
+    def theirs():
+        wntr.graphics.plot_network(model, **values, show_plot=False, filename=folder / "WNTR.png")
+        plt.close("all")
+
+    jobs = {
+        "netsolve": lambda: plot.save(plot.network(solution), folder / "netsolve.png"),
+        "WNTR": theirs,
+    }
+    print(f"| {file.name}, {len(solution.flow):,} links | Pixels | Seconds |\n|---|--:|--:|")
+    for name, seconds in medians(jobs, runs).items():
+        height, width, _ = imread(folder / f"{name}.png").shape
+        print(f"| {name} | {width} × {height} | {seconds:.2f} |")
+
+
+def against_size(folder, runs):
+    print("| Square grid | Links | Seconds | Times the one before |\n|---|--:|--:|--:|")
+    for placed in (True, False):
+        before = None
+        for side in (23, 71, 224):
+            solution = ns.solve(street_grid(side, placed))
+            job = {"draw": lambda s=solution: plot.save(plot.network(s), folder / "grid.png")}
+            seconds = medians(job, runs)["draw"]
+            growth = f"{seconds / before:.1f}" if before else ""
+            name = "with coordinates" if placed else "laid out automatically"
+            print(f"| {name} | {len(solution.flow):,} | {seconds:.2f} | {growth} |")
+            before = seconds
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("file", type=Path, help="an .inp file with coordinates, such as Net6.inp")
+    parser.add_argument("--runs", type=int, default=3)
+    arguments = parser.parse_args()
+    matplotlib.use("agg")
+    with tempfile.TemporaryDirectory() as folder:
+        against_wntr(arguments.file, Path(folder), arguments.runs)
+        print()
+        against_size(Path(folder), arguments.runs)
+
+
+if __name__ == "__main__":
+    main()
