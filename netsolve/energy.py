@@ -22,7 +22,7 @@ def energy_balance(results: Results) -> dict[str, float]:
     """
     case, flow = results.case, results.flow
     with np.errstate(all="ignore"):
-        by_law = case.system.laws(results.outcome.flow).head[: len(flow)]
+        by_law = case.system.links.laws(results.outcome.flow).head[: len(flow)]
     # A link that holds a flow or a pressure takes whatever head it must.
     free = results.outcome.states[: len(flow)] == FREE
     work = flow * np.where(free, by_law, np.nan_to_num(results.headloss))

@@ -19,7 +19,7 @@ from netsolve.physics.losses import circle_area
 from netsolve.settings import Options
 from netsolve.units import Scale
 
-TYPICAL_VELOCITY = 1.0
+TYPICAL_VELOCITY = 1.5
 TYPICAL_FLOW = 0.01
 
 REMARKS = (Text("tag"), Text("note"))
@@ -50,7 +50,7 @@ class Conditions:
         return self.fluid.density * self.options.gravity
 
 
-@dataclass
+@dataclass(eq=False)
 class Behaviour:
     """How the links of one kind act, in the terms that every solver understands."""
 

@@ -12,14 +12,13 @@ import numpy as np
 from netsolve.arrays import Array, Indices, Mask
 from netsolve.elements import KINDS, LINK_KINDS, NODE_KINDS, tank
 from netsolve.elements.kinds import Behaviour, Conditions
-from netsolve.elements.laws import Laws
 from netsolve.elements.table import Column, Table
 from netsolve.errors import Fault
 from netsolve.fields import Number, describe
 from netsolve.network import Network
 from netsolve.solvers.drains import Drain, Site, find_drains
 from netsolve.solvers.graphs import components, first_of_each, marked
-from netsolve.solvers.system import Memo, System, Topology
+from netsolve.solvers.system import Links, Memo, System, Topology, gather
 from netsolve.validation import Elements, validate
 
 OPERATIONS = ("status", "speed", "setting")
@@ -146,7 +145,7 @@ class Case:
     @cached_property
     def draw_off(self) -> Array:
         """What leaves each link along its length."""
-        return np.where(self.closed, 0.0, _gather(self._links, "draw_off"))
+        return np.where(self.closed, 0.0, gather(self._links, "draw_off"))
 
     @cached_property
     def drains(self) -> list[Drain]:
@@ -156,23 +155,24 @@ class Case:
     @cached_property
     def system(self) -> System:
         with np.errstate(all="ignore"):
-            parts = self._links + [drain.behaviour for drain in self.drains]
-        head, fixed = self.fixed_heads
-        start, end = self.ends
+            parts = (*self._links, *(drain.behaviour for drain in self.drains))
+        links = self._shared.get("links", parts, lambda: Links.joined(parts))
+        (head, fixed), (start, end) = self.fixed_heads, self.ends
         demand = np.concatenate([self.demand, np.zeros(self.copies)])
         if any(drain.result == "served" for drain in self.drains):
             demand = np.minimum(demand, 0.0)
         if "junction" in self.tables and self.tables["junction"].has("forced"):
             demand[self.spans["junction"]] += self.tables["junction"]["forced"]
-        if any(np.ndim(part.draw_off) for part in parts):
+        if links.draws_off:
             demand += np.bincount(end, self.draw_off, len(demand))
-        lower, upper = _gather(parts, "lower"), _gather(parts, "upper")
-        closed = np.flatnonzero(self.closed)
+
+        lower, upper, held = links.lower.copy(), links.upper.copy(), links.held.copy()
+        (closed,), valves = self.closed.nonzero(), links.valves
         lower[closed] = upper[closed] = 0.0
         self._guard_tanks(lower, upper)
-        holds, held = _gather(parts, "holds"), _gather(parts, "held")
-        valves = np.flatnonzero(holds)
-        held[valves] += self.elevation[np.where(holds[valves] > 0, end[valves], start[valves])]
+        held[valves] += self.elevation[
+            np.where(links.holds[valves] > 0, end[valves], start[valves])
+        ]
 
         drains = np.concatenate([np.empty(0, np.intp), *(drain.nodes for drain in self.drains)])
         topology = self._shared.get(
@@ -180,12 +180,7 @@ class Case:
             drains.tobytes(),
             lambda: self._topology(fixed, drains, demand, upper > lower),
         )
-        laws = Laws.joined([part.laws for part in parts])
-        typical, guess, stall = (_gather(parts, name) for name in ("typical", "guess", "stall"))
-        scale = self.conditions.scale
-        return System(
-            topology, head, demand, laws, typical, guess, lower, upper, stall, holds, held, scale
-        )
+        return System(topology, links, head, demand, lower, upper, held, self.conditions.scale)
 
     @property
     def _links(self) -> list[Behaviour]:
@@ -275,11 +270,3 @@ def find_unknowns(elements: Elements) -> list[tuple[str, str, str]]:
 def _spread(numbers: Indices, copies: int) -> Indices:
     """The numbers that these elements have in every copy."""
     return (numbers[:, None] * copies + np.arange(copies)).ravel()
-
-
-def _gather(parts: list[Behaviour], name: str) -> Array:
-    sizes = [len(part.laws.offset) for part in parts]
-    values, first = np.empty(sum(sizes)), 0
-    for part, size in zip(parts, sizes):
-        values[first : (first := first + size)] = getattr(part, name)
-    return values

@@ -39,7 +39,7 @@ def check(system: System, outcome: Outcome, run: Run) -> Verdict:
     imbalance[topology.fixed] = 0.0
     imbalance[topology.datums] = at_datums
 
-    error = head.take(start) - head.take(end) - system.laws(flow).head
+    error = head.take(start) - head.take(end) - system.links.laws(flow).head
     if system.switches.links.size:
         _allow_for_limits(system, outcome, error)
     if (cut_off := np.isnan(head)).any():
@@ -67,7 +67,7 @@ def _allow_for_limits(system: System, outcome: Outcome, error: Array) -> None:
     margin = switches.margin(outcome.head[switches.node])
     margin[excused] = np.inf
     drive = np.minimum(error[links], margin)
-    stalled = excused & (system.stall[links] > 0) & (flow == 0)
+    stalled = excused & (system.links.stall[links] > 0) & (flow == 0)
     drive[((flow == lower) & (drive < 0)) | ((flow == upper) & (drive > 0)) | stalled] = 0.0
     drive[(flow < lower) | (flow > upper)] = np.inf
     error[links] = drive
@@ -86,7 +86,9 @@ def _allow_for_cut_off(system: System, outcome: Outcome, cut_off: Mask, error: A
     stranded = marked(
         topology.copies, np.flatnonzero(cut_off & (system.demand < 0)) % topology.copies
     )
-    feeds &= (system.holds[links] >= 0) & (links < topology.real_links) & ~outcome.excused[links]
+    feeds &= (
+        (system.links.holds[links] >= 0) & (links < topology.real_links) & ~outcome.excused[links]
+    )
     feeds &= ~(stranded[links % topology.copies] & ((lower >= 0) | (upper <= 0)))
     error[links] = np.where(feeds | (outcome.flow[links] != 0), np.inf, 0.0)
 
@@ -133,7 +135,7 @@ def explain(
 def _likely_cause(system: System, outcome: Outcome, run: Run) -> str:
     size = np.abs(outcome.flow)
     runaway = np.flatnonzero(
-        size > _RUNAWAY_VELOCITIES * (system.typical + abs(system.demand).sum())
+        size > _RUNAWAY_VELOCITIES * (system.links.typical + abs(system.demand).sum())
     )
     if runaway.size:
         names = listing([system.topology.link_id(link) for link in runaway])

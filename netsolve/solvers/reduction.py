@@ -54,6 +54,7 @@ class Reduction:
         feeds = (self.followers <= chord_start) & (chord_start < forest.stop[self.followers])
         self.sign = forest.sign[self.followers] * np.where(feeds, 1.0, -1.0)
         self.links = np.concatenate([self.chords, forest.links[self.followers]])
+        self.copy = self.links % topology.copies
         self.branches = np.flatnonzero(~looped)
 
         unknown = np.flatnonzero(is_core & ~topology.fixed)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -81,45 +82,21 @@ class Patterns:
         if "pump" in self._of:
             factors = self.factors(time)
             for row in np.flatnonzero(self._of["pump"]):
-                orders.give(case.spans["pump"].start + row, None, factors[self._of["pump"][row]])
+                link, speed = case.spans["pump"].start + row, factors[self._of["pump"][row]]
+                orders.give(Order.of(case, link, None, speed))
         return orders.case
 
 
-class Orders:
-    """Collects new statuses and settings for links, and gives the case that results."""
+class Order(NamedTuple):
+    """What a new status or setting does to one link's columns."""
 
-    def __init__(self, case: Case) -> None:
-        self._before = case
-        self._changes: dict[str, dict[str, Column]] = {}
+    kind: str
+    row: int
+    values: tuple[tuple[str, float], ...]
 
-    @property
-    def case(self) -> Case:
-        return self._before.varied(self._changes)
-
-    def would_change(self, link: int, status: str | None, setting: float | None) -> bool:
-        kind, row, values = self._effect(link, status, setting)
-        return any(self._column(kind, key)[row] != value for key, value in values.items())
-
-    def give(self, link: int, status: str | None, setting: float | None) -> bool:
-        """Give a link a status or a setting, and say whether that changed anything."""
-        kind, row, values = self._effect(link, status, setting)
-        changed = False
-        for key, value in values.items():
-            if self._column(kind, key)[row] != value:
-                columns = self._changes.setdefault(kind, {})
-                if key not in columns:
-                    columns[key] = self._before.tables[kind][key].copy()
-                columns[key][row], changed = value, True
-        return changed
-
-    def _column(self, kind: str, key: str) -> Column:
-        columns = self._changes.get(kind, {})
-        return columns[key] if key in columns else self._before.tables[kind][key]
-
-    def _effect(
-        self, link: int, status: str | None, setting: float | None
-    ) -> tuple[str, int, dict[str, float]]:
-        kind, row = self._before.locate(LINK_KINDS, link)
+    @classmethod
+    def of(cls, case: Case, link: int, status: str | None, setting: float | None) -> Order:
+        kind, row = case.locate(LINK_KINDS, link)
         values: dict[str, float] = {}
         if kind == "pump":
             speed = float(status == "open") if setting is None else setting
@@ -127,27 +104,50 @@ class Orders:
             values = {"speed": speed} if speed > 0 else {}
         elif setting is not None:
             status, values = "active", {"setting": setting}
-        return (
-            kind,
-            row,
-            {**values, "status": self._before.tables[kind].code("status", str(status))},
+        return cls(
+            kind, row, (*values.items(), ("status", case.tables[kind].code("status", str(status))))
         )
 
 
+class Orders:
+    """Collects orders to links, and gives the case that results."""
+
+    def __init__(self, case: Case) -> None:
+        self._before = case
+        self._columns: dict[tuple[str, str], Column] = {}
+        self._changes: dict[str, dict[str, Column]] = {}
+
+    @property
+    def case(self) -> Case:
+        return self._before.varied(self._changes)
+
+    def would_change(self, order: Order, scenario: int = 0) -> bool:
+        row = order.row * self._before.copies + scenario
+        return any(self._column(order.kind, key)[row] != value for key, value in order.values)
+
+    def give(self, order: Order, scenario: int = 0) -> bool:
+        """Carry out an order, and say whether that changed anything."""
+        if not self.would_change(order, scenario):
+            return False
+        columns = self._changes.setdefault(order.kind, {})
+        for key, value in order.values:
+            if key not in columns:
+                columns[key] = self._columns[order.kind, key] = self._column(order.kind, key).copy()
+            columns[key][order.row * self._before.copies + scenario] = value
+        return True
+
+    def _column(self, kind: str, key: str) -> Column:
+        if (kind, key) not in self._columns:
+            self._columns[kind, key] = self._before.tables[kind][key]
+        return self._columns[kind, key]
+
+
 class Trigger(NamedTuple):
-    """A control, with its link's number, and its node's number if it watches one."""
+    """A control, with its link's number and what it does to that link."""
 
     control: Control
     link: int
-    node: int
-
-    @property
-    def sense(self) -> float:
-        return 1.0 if self.control.above is not None else -1.0
-
-    @property
-    def threshold(self) -> float:
-        return float(self.control.above if self.sense > 0 else self.control.below)  # type: ignore[arg-type]
+    order: Order
 
 
 class Controls:
@@ -156,15 +156,18 @@ class Controls:
     def __init__(self, network: Network, case: Case) -> None:
         controls = [control for control in network.controls if control.enabled]
         links = case.elements.link_index if controls else {}
-        nodes = case.elements.node_index
-        self.all = [Trigger(c, links[c.link], nodes.get(c.node or "", -1)) for c in controls]
+        order = cache(lambda link, status, setting: Order.of(case, links[link], status, setting))
+        self.all = [Trigger(c, links[c.link], order(c.link, c.status, c.setting)) for c in controls]
         unfixed = sum(len(case.tables.get(kind, ())) for kind in ("junction", "outlet"))
-        node = np.array([trigger.node for trigger in self.all], np.intp)
-        self.by_level = np.flatnonzero(node >= unfixed)
-        self.by_pressure = np.flatnonzero((node >= 0) & (node < unfixed))
-        self.node = node
-        self.sense = np.array([trigger.sense for trigger in self.all])
-        self.threshold = np.array([t.threshold if t.node >= 0 else np.nan for t in self.all])
+        self.node = np.array(
+            [case.elements.node_index.get(c.node or "", -1) for c in controls], np.intp
+        )
+        self.by_level = np.flatnonzero(self.node >= unfixed)
+        self.by_pressure = np.flatnonzero((self.node >= 0) & (self.node < unfixed))
+        self.sense = np.array([-1.0 if c.above is None else 1.0 for c in controls])
+        self.threshold = np.array(
+            [c.below if c.above is None else c.above for c in controls], float
+        )
         self._time = np.round(np.array([control.time for control in controls], float))
         self._clock = np.round(np.array([control.clock for control in controls], float))
         self._start_clock = round(network.times.start_clock)
@@ -196,12 +199,10 @@ class Controls:
     ) -> tuple[Case, Sequence[Trigger]]:
         """The case once the due controls have acted, and those that changed something."""
         orders, acted = Orders(case), []
-        for number, scenario in zip(*np.nonzero(due)):
+        for number, scenario in np.argwhere(due).tolist():
             trigger = self.all[number]
-            link = trigger.link * case.copies + scenario
-            if spared is not None and spared[link]:
-                continue
-            if orders.give(link, trigger.control.status, trigger.control.setting):
+            allowed = spared is None or not spared[trigger.link * case.copies + scenario]
+            if allowed and orders.give(trigger.order, scenario):
                 acted.append(trigger)
         return orders.case, acted
 

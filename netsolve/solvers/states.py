@@ -125,7 +125,9 @@ class States:
         links, switches = self.switches.links, self.switches
         regulating = switches.can_hold & np.isfinite(switches.held)
         if start is None:
-            codes = np.where(self.system.guess[links] >= self.upper, UPPER, FREE).astype(np.int8)
+            codes = np.where(self.system.links.guess[links] >= self.upper, UPPER, FREE).astype(
+                np.int8
+            )
             codes[regulating & (switches.sense > 0)] = HOLD
         else:
             codes = start.states[links]
@@ -189,7 +191,7 @@ class States:
         return changed
 
     def _close_stalled(self, reading: Reading) -> bool:
-        stall = self.system.stall[self.switches.links]
+        stall = self.system.links.stall[self.switches.links]
         stalled = (reading.flow < stall) & (stall > 0) & (self.upper > 0)
         stalled &= ~self._now.cut_off[self.zones.start] & ~self._now.cut_off[self.zones.end]
         if not stalled.any():

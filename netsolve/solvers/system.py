@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from netsolve.arrays import Array, Indices, Mask
+from netsolve.elements.kinds import Behaviour
 from netsolve.elements.laws import Laws
 from netsolve.units import Scale
 
@@ -71,21 +72,9 @@ class Topology:
 
 
 @dataclass(frozen=True, eq=False)
-class System:
-    """Find each flow Q and head H so that continuity holds at every junction, and on each link
+class Links:
+    """The `Behaviour` of every kind and drain, end to end. It outlasts changes at the nodes."""
 
-        drive = min(H_start − H_end − h(Q), margin)
-
-    is zero; or is negative with Q at `lower`; or is positive with Q at `upper`. The margin is how
-    far a pressure valve's node is on the safe side of its setting, and infinite for other links.
-    That one statement covers closed links, check valves, pumps and every control valve.
-    `Behaviour` explains the arrays of the links.
-    """
-
-    topology: Topology
-    head: Array
-    """The fixed heads, and 0 elsewhere."""
-    demand: Array
     laws: Laws
     typical: Array
     guess: Array
@@ -94,15 +83,62 @@ class System:
     stall: Array
     holds: Array
     held: Array
-    """Unlike `Behaviour.held`, a head above the datum."""
-    scale: Scale
+    draws_off: bool
     memo: Memo = field(default_factory=Memo)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Behaviour]) -> Links:
+        names = ("typical", "guess", "lower", "upper", "stall", "holds", "held")
+        arrays: dict[str, Any] = {name: gather(parts, name) for name in names}
+        draws_off = any(isinstance(part.draw_off, np.ndarray) for part in parts)
+        return cls(Laws.joined([part.laws for part in parts]), **arrays, draws_off=draws_off)
+
+    @cached_property
+    def valves(self) -> Indices:
+        """Those that can hold a head."""
+        return np.flatnonzero(self.holds != 0)
+
+
+def gather(parts: Sequence[Behaviour], name: str) -> Array:
+    """One attribute of several behaviours, with a value for each of their links."""
+    sizes = [len(part.laws.offset) for part in parts]
+    values, first = np.empty(sum(sizes)), 0
+    for part, size in zip(parts, sizes):
+        values[first : (first := first + size)] = getattr(part, name)
+    return values
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """Find each flow Q and head H so that continuity holds at every junction, and on each link
+
+        drive = min(H_start − H_end − h(Q), margin)
+
+    is zero; or is negative with Q at `lower`; or is positive with Q at `upper`. The margin is how
+    far a pressure valve's node is on the safe side of its setting, and infinite for other links.
+    That one statement covers closed links, check valves, pumps and every control valve.
+    """
+
+    topology: Topology
+    links: Links
+    head: Array
+    """The fixed heads, and 0 elsewhere."""
+    demand: Array
+    lower: Array
+    upper: Array
+    held: Array
+    """These three are the links' own, with statuses and tanks allowed for, and `held` as a head."""
+    scale: Scale
 
     @cached_property
     def switches(self) -> Switches:
-        limited = np.isfinite(self.lower) | np.isfinite(self.upper) | (self.holds != 0)
+        limited = np.isfinite(self.lower) | np.isfinite(self.upper) | (self.links.holds != 0)
         links = np.flatnonzero(limited | self.topology.operated)
-        start, end, holds = self.topology.start[links], self.topology.end[links], self.holds[links]
+        start, end, holds = (
+            self.topology.start[links],
+            self.topology.end[links],
+            self.links.holds[links],
+        )
         sense = np.where(holds < 0, -1.0, 1.0)
         near, far = np.where(holds < 0, start, end), np.where(holds < 0, end, start)
         return Switches(links, start, end, holds != 0, near, far, sense, self.held[links])

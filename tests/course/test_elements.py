@@ -73,7 +73,7 @@ def test_every_slope_is_the_derivative_of_its_law_in_both_directions(friction):
     net.add_pump("fitted", "A", "B", curve=[(0.02, 30)], speed=0.9)
     net.add_pump("points", "A", "B", curve=[(0, 30), (0.01, 28), (0.02, 20), (0.03, 5)])
     net.add_valve("gpv", "A", "B", type="gpv", diameter=0.1, curve=[(0, 0), (0.01, 1), (0.1, 30)])
-    laws = Case.of(net).system.laws
+    laws = Case.of(net).system.links.laws
     sizes = np.geomspace(1.1e-5, 0.3, 40)
     for flow in [*sizes, *-sizes]:
         at, step = np.full(len(laws.offset), flow), 1e-6 * abs(flow)

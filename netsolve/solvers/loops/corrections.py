@@ -10,12 +10,12 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from netsolve.arrays import Array
+from netsolve.solvers.damping import shortened
 from netsolve.solvers.loops.equations import Equations, movement, turns
 from netsolve.solvers.loops.frame import Frame, Route
 
 _STILL = 1e-7
 """A loop whose slope is below this share of its typical one has no flow to go by."""
-_OVERSHOOT = 0.5
 _HAND_ROUNDS = 20
 
 
@@ -62,7 +62,7 @@ class _Group:
             moving = np.isin(*keys)
             self.moving = moving | (equations.total(moving * 1.0) == 0)[equations.terms.loop]
         self.typical = np.maximum(self._stiffness(owner.typical_slope[self.links]), 1e-6)
-        self.reach = equations.total(owner.frame.system.typical[self.links])
+        self.reach = equations.total(owner.frame.system.links.typical[self.links])
         self.last, self.rounds = np.zeros(len(routes)), 0
 
     def correct(self, flow: Array, worked: list[Worked] | None, careful: bool) -> None:
@@ -140,14 +140,14 @@ class FullJacobian(Corrector):
             )
         except RuntimeError:  # singular; the check will say so
             correction = imbalance * np.nan
-        step, descent = (self.moves_matrix @ correction)[terms.link], -imbalance @ correction
-        fraction = 1.0
-        while descent > 0 and fraction > 1e-12 and np.abs(imbalance).max() > 1e-9:
-            ascent = equations.imbalance(equations.laws(before + fraction * step).head) @ correction
-            if not ascent > _OVERSHOOT * descent:
-                break
-            fraction *= max(descent / (descent + ascent), 0.1)
-        correction *= fraction
+        step = (self.moves_matrix @ correction)[terms.link]
+
+        def ascent(fraction: float) -> float:
+            after = equations.imbalance(equations.laws(before + fraction * step).head)
+            return float((after * correction).sum())
+
+        if np.abs(imbalance).max() > 1e-9:  # below that, round-off would mislead
+            correction *= shortened(ascent, -float((imbalance * correction).sum()))
         equations.correct(flow, correction)
         if worked is not None:
             worked.append(

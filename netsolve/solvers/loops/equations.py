@@ -44,7 +44,7 @@ class Equations:
         self.routes, self.size = routes, len(routes)
         self.terms = Entries.of(routes)
         self.moves = Entries.of(moves) if frame.held.size else self.terms
-        self.laws = frame.system.laws.take(self.terms.link)
+        self.laws = frame.system.links.laws.take(self.terms.link)
         ends = np.array([frame.ends(route) for route in routes], np.intp).reshape(-1, 2)
         self.is_path = ends[:, 0] != ends[:, 1]
         self.fall = frame.known_head[ends[:, 0]] - frame.known_head[ends[:, 1]]

@@ -88,11 +88,11 @@ class Loops:
 
     def __init__(self, system: System, run: Run) -> None:
         self.system, self.run, self.states = system, run, States(system, run)
-        self.typical_slope = np.maximum(system.laws(system.typical).slope, 0.0)
+        self.typical_slope = np.maximum(system.links.laws(system.links.typical).slope, 0.0)
         hand = run.hand.get("loops")
         self._given = [] if hand is None else by_hand.given_loops(system, hand)
         self._frame(self.typical_slope, drawn=True)
-        flow = system.guess if run.start is None else run.start.flow
+        flow = system.links.guess if run.start is None else run.start.flow
         if run.hand.get("initial") is not None and run.start is None:
             flow = by_hand.given_flows(self.frame, run.hand["initial"], self._limited(flow))
         self.flow = self.frame.balanced(self._limited(flow))
@@ -107,14 +107,14 @@ class Loops:
         """Choose loops afresh, for new states or because these converge slowly."""
         system, key = self.system, self.states.codes.tobytes()
         if self.runs_away():
-            self.flow, weight = system.guess, self.typical_slope
+            self.flow, weight = system.links.guess, self.typical_slope
         else:
-            weight = system.laws(self.flow).slope.clip(0) + 1e-2 * self.typical_slope
+            weight = system.links.laws(self.flow).slope.clip(0) + 1e-2 * self.typical_slope
         if key == self._key:
             self._given = []
         self._frame(weight, drawn=key != self._key)
         self.flow = self.frame.balanced(
-            self._limited(np.where(self.flow == 0, system.guess, self.flow))
+            self._limited(np.where(self.flow == 0, system.links.guess, self.flow))
         )
         self._key = key
 
@@ -127,7 +127,7 @@ class Loops:
             working.append(LoopRound(len(self.run.history) + 1, self.routes, worked or []))
             del working[_ROUNDS_KEPT // 2 : -_ROUNDS_KEPT // 2]
         self.change = self.flow - before
-        loss = self.system.laws(self.flow).head
+        loss = self.system.links.laws(self.flow).head
         self.head = frame.heads(loss)
         self.push = self.head[frame.start] - self.head[frame.end] - loss
         return float(np.abs(self.push[frame.free]).max(initial=0.0))
@@ -136,7 +136,7 @@ class Loops:
         return bool(np.abs(self.change).max() <= self.run.settled_flow(np.abs(self.flow).max()))
 
     def runs_away(self) -> bool:
-        usual = self.system.typical.max() + np.abs(self.system.demand).sum()
+        usual = self.system.links.typical.max() + np.abs(self.system.demand).sum()
         return not np.abs(self.flow).max() < 1e2 * usual
 
     def reading(self) -> Reading:

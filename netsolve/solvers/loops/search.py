@@ -124,7 +124,7 @@ def _from_its_root(frame: Frame, steps: list[int], search: _Search) -> Route:
     route = Route([s if s >= 0 else ~s for s in steps], [1.0 if s >= 0 else -1.0 for s in steps])
     if is_path:
         first, last = frame.ends(route)
-        pumped = np.dot(frame.system.guess[route.links], route.signs)
+        pumped = np.dot(frame.system.links.guess[route.links], route.signs)
         downhill = frame.known_head[first] - frame.known_head[last]
         return route.reversed() if (pumped or downhill) < 0 else route
     return route

@@ -117,8 +117,7 @@ class Clockwork:
         waits[self._on_tanks] = np.where(towards, np.floor(seconds + 0.5), math.inf)
         soon, orders = np.flatnonzero((waits > 0) & (waits < step)), Orders(self.case)
         for number in soon[np.argsort(waits[soon])]:
-            control, link, _ = controls.all[number]
-            if orders.would_change(link, control.status, control.setting):
+            if orders.would_change(controls.all[number].order):
                 return int(waits[number])
         return step
 

@@ -13,7 +13,7 @@ from netsolve.network import Network
 from netsolve.results import Results
 from netsolve.rules import Action, Condition, Rule, attribute_dimension
 from netsolve.solvers.case import Case
-from netsolve.solvers.schedule import Orders
+from netsolve.solvers.schedule import Order, Orders
 from netsolve.studies.timeline.storage import STILL_FLOW, Storage
 from netsolve.units import DAY
 
@@ -54,10 +54,11 @@ class Rulebook:
                     chosen[action.link] = rule, action
         for rule, action in chosen.values():
             link = self._elements.link_index[action.link]
+            order = Order.of(results.case, link, action.status, action.setting)
             if action.status in ("open", "closed"):
                 if results.closed[link] == (action.status == "open"):
-                    yield rule, action, orders.give(link, action.status, None)
-            elif orders.give(link, action.status, action.setting):
+                    yield rule, action, orders.give(order)
+            elif orders.give(order):
                 yield rule, action, True
 
     def _holds(self, rule: Rule, results: Results, since: int, now: int) -> bool:

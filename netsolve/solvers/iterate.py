@@ -1,0 +1,227 @@
+"""Newton's unknowns on the reduced network, and the step that improves them."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from netsolve.arrays import Array, Indices
+from netsolve.solvers.anchoring import FREE, HOLD, Reading
+from netsolve.solvers.check import CONTINUITY_TOLERANCE
+from netsolve.solvers.damping import shortened
+from netsolve.solvers.linear import Factor, Holds
+from netsolve.solvers.reduction import Reduction
+from netsolve.solvers.run import Outcome, Run
+from netsolve.solvers.states import States
+from netsolve.solvers.system import System
+
+_NO_NODES: Indices = np.empty(0, np.intp)
+_NEAR = 10
+"""Within this many tolerances the slopes have stopped moving, so the factors serve once more."""
+
+
+class Chains:
+    """What the laws come to on the reduced network. It lasts as long as they do."""
+
+    def __init__(self, system: System, reduction: Reduction) -> None:
+        self._reduction = reduction
+        self.laws = system.links.laws.take(reduction.links)
+        self.branch_laws = system.links.laws.take(reduction.branches)
+        typical = system.links.typical.take(reduction.links)
+        self.largest_typical = float(typical.max(initial=0.0))
+        self.guess = system.links.guess.take(reduction.chords)
+        self.link_slope = np.maximum(self.laws(typical).slope, 0.0)
+        self.slope = reduction.along_chains(self.link_slope)
+        """Each chain's slope at typical flows."""
+        self.floor = np.where(self.slope > 0, np.maximum(1e-5 * self.slope, 1e-10), 1e-6)
+        stall = system.links.stall[system.switches.links]
+        self.stalling, self.stall = np.flatnonzero(stall), stall[stall > 0]
+
+    @cached_property
+    def guessed_loss(self) -> Array:
+        """Each link's loss with no flow but that which pumps and the like start with."""
+        return self.laws(np.concatenate([self.guess, np.zeros(len(self._reduction.chain))])).head
+
+
+class Iterate:
+    """The flow in each chain and the head at each core node. The switches are the first chains."""
+
+    def __init__(
+        self,
+        system: System,
+        reduction: Reduction,
+        states: States,
+        factor: Factor,
+        start: Outcome | None,
+    ) -> None:
+        self.system, self.reduction, self.states, self.factor = system, reduction, states, factor
+        self.chains = system.links.memo.get("chains", reduction, lambda: Chains(system, reduction))
+        self.switches, self.unknowns = len(states.codes), reduction.matrix.unknowns
+        self.held_nodes = reduction.core_of.take(states.switches.node)
+        self.tree_flow = reduction.forest.flows(system.demand)
+        self.series_flow = self.tree_flow.take(reduction.followers)
+        self.demand = np.bincount(reduction.core_of, system.demand)[: self.unknowns]
+        self.link_flow, self.rise = np.empty(len(reduction.links)), np.zeros(len(reduction.nodes))
+        self.floor = self.chains.floor
+        self.free: Array | None = None
+        """1 for each chain that obeys its law, and 0 for the rest; None if all do."""
+        self.holds: Holds | None = None
+        self.holders = self.pinned = _NO_NODES
+        self.restart()
+        if start is not None:
+            known = start.head.take(reduction.nodes[: self.unknowns])
+            self.head[: self.unknowns] = np.where(np.isnan(known), 0.0, known)
+            self.flow, self.cold = start.flow.take(reduction.chords), False
+        self.take_states()
+
+    def restart(self, floor_factor: float | None = None) -> None:
+        if floor_factor is not None:
+            self.floor = floor_factor * self.chains.floor
+        self.flow, self.head = self.chains.guess.copy(), self.system.head.take(self.reduction.nodes)
+        self.cold = True
+
+    def take_states(self) -> None:
+        """Set up the equations of the present states, and linearise them."""
+        chains, states, count = self.chains, self.states, self.switches
+        if not self.cold and self._runs_away():
+            self.restart()
+        if count or states.zones.can_drift:
+            self._take_limits()
+        self.balanced = self.reusable = False
+        if self.cold:
+            self._linearise_afresh()
+            return
+        # A link that has just opened has no slope of its own to go by.
+        (opened,) = ((self.flow[:count] == 0) & (states.codes == FREE)).nonzero()
+        self.flow[opened] = np.minimum(chains.guess[opened], states.upper[opened])
+        self._evaluate()
+        self.slope[opened] = chains.slope[opened]
+
+    def advance(self, tolerance: float) -> bool:
+        """Take a Newton step, or as much of it as helps. Says whether it was taken whole."""
+        reduction, factor, rise = self.reduction, self.factor, self.rise
+        if self.reusable and self.residual <= _NEAR * tolerance:
+            self.reusable = False
+        else:
+            np.maximum(self.slope, self.floor, out=self.slope)
+            self.conductance = (1.0 if self.free is None else self.free) / self.slope
+            factor.update(self.conductance, self.pinned)
+            self.reusable = not self.cold
+        step = self.conductance * self.push
+        surplus = reduction.matrix.inflow @ (self.flow + step) - self.demand
+        if self.holds:
+            rise[: self.unknowns], brought = self.holds.solve(factor, surplus)
+            step[self.holders] = self.states.switches.sense[self.holders] * brought
+        else:
+            rise[: self.unknowns] = factor.solve(surplus)
+        step += self.conductance * (rise.take(reduction.tail) - rise.take(reduction.tip))
+        self.head += rise
+        self.step, self.cold = step, False
+        return self._move(step)
+
+    def settled(self, run: Run) -> bool:
+        """Whether continuity holds and the flows have stopped changing."""
+        largest = self._largest_flow()
+        if not np.abs(self.step).max(initial=0.0) <= run.settled_flow(largest):
+            return False
+        imbalance = np.abs(self.reduction.matrix.inflow @ self.flow - self.demand)
+        imbalance[self.pinned[len(self.holders) :]] = 0.0  # cut off
+        return bool(imbalance.max(initial=0.0) <= CONTINUITY_TOLERANCE / 4 * max(largest, 1.0))
+
+    def reading(self) -> Reading:
+        margin = self.states.switches.margin(self.head.take(self.held_nodes))
+        return Reading(self.flow[: self.switches], self.push[: self.switches], margin)
+
+    def expand(self) -> tuple[Array, Array, Array]:
+        """Flows, heads and the last change of flow, on the whole network."""
+        reduction, forest = self.reduction, self.reduction.forest
+        flow, change, loss = (np.zeros(len(self.system.lower)) for _ in range(3))
+        flow[forest.links], flow[reduction.links] = self.tree_flow, self.link_flow
+        change[reduction.chords] = self.step
+        loss[reduction.links] = self.link_loss
+        loss[reduction.branches] = self.chains.branch_laws(flow.take(reduction.branches)).head
+        head = np.empty(len(self.system.head))
+        head[reduction.nodes] = self.head
+        forest.fill_heads(head, loss.take(forest.links))
+        return flow, head, change
+
+    def _largest_flow(self) -> float:
+        """The check holds each copy to its own largest flow, so this is the least of those."""
+        copies, size = self.system.topology.copies, np.abs(self.link_flow)
+        if copies == 1:
+            return float(size.max(initial=0.0))
+        largest = np.zeros(copies)
+        np.maximum.at(largest, self.reduction.copy, size)
+        return float(largest.min())
+
+    def _runs_away(self) -> bool:
+        usual = self.chains.largest_typical + np.abs(self.demand).sum()
+        return not np.abs(self.flow).max(initial=0.0) < 1e3 * usual
+
+    def _take_limits(self) -> None:
+        reduction, states, count = self.reduction, self.states, self.switches
+        switches = states.switches
+        self.free = np.ones(reduction.chains)
+        self.free[:count] = states.codes == FREE
+        (self.holders,) = (states.codes == HOLD).nonzero()
+        self.pinned = held = self.held_nodes[self.holders]
+        self.head[held] = switches.held[self.holders]
+        if (cut_off := states.cut_off) is not None:
+            cut_off = cut_off[reduction.nodes]
+            dead = cut_off[reduction.tail] | cut_off[reduction.tip]
+            self.free[dead] = self.flow[dead] = 0.0
+            self.pinned = np.concatenate([held, np.flatnonzero(cut_off)])
+        self.flow[:count] = states.limit(self.flow[:count])
+        other = reduction.core_of[switches.other[self.holders]]
+        self.holds = Holds(reduction.matrix, held, other, self.free) if held.size else None
+
+    def _linearise_afresh(self) -> None:
+        """Straight lines in place of the laws: flows of the right pattern, and no guess needed."""
+        chains = self.chains
+        moved = np.concatenate([self.flow - chains.guess, self.series_flow])
+        self.slope = chains.slope.copy()
+        self._compare(chains.guessed_loss + chains.link_slope * moved)
+
+    def _evaluate(self) -> None:
+        reduction, link_flow = self.reduction, self.link_flow
+        link_flow[: reduction.chains] = self.flow
+        followers = link_flow[reduction.chains :]
+        np.multiply(reduction.sign, self.flow.take(reduction.chain), out=followers)
+        followers += self.series_flow
+        self.link_loss, slope = self.chains.laws(link_flow)
+        self.slope = reduction.along_chains(slope)
+        self._compare(self.link_loss)
+
+    def _compare(self, link_loss: Array) -> None:
+        """Set the heads against the losses."""
+        reduction = self.reduction
+        self.push = self.head.take(reduction.tail) - self.head.take(reduction.tip)
+        self.push -= reduction.along_chains(link_loss, signed=True)
+        self.error = self.push if self.free is None else self.push * self.free
+        self.residual = float(np.abs(self.error).max(initial=0.0))
+
+    def _move(self, step: Array) -> bool:
+        before, slope = self.flow, self.slope
+        # Only a step that starts from continuity can be judged, and so shortened.
+        to_beat, self.balanced = self.residual if self.balanced else math.inf, True
+        self.flow = before + step
+        if (stalling := self.chains.stalling).size:
+            # On h = −P/Q, a step from twice the answer lands beyond zero.
+            was = before[stalling]
+            least = np.where(was > self.chains.stall, was / 4, -np.inf)
+            if np.count_nonzero(self.flow[stalling] < least):
+                self.flow[stalling] = np.maximum(self.flow[stalling], least)
+                self.balanced, to_beat = False, math.inf
+        self._evaluate()
+        if not self.residual > max(0.7 * to_beat, 1e-9):
+            return True
+
+        def ascent(fraction: float) -> float:
+            if fraction < 1:
+                self.flow = before + fraction * step
+                self._evaluate()
+            return -float((self.error * step).sum())
+
+        return shortened(ascent, float((slope * step**2).sum())) == 1
