@@ -11,9 +11,7 @@ memory rose. The figures for each link should stay level as the size grows.
 from __future__ import annotations
 
 import argparse
-import math
 import multiprocessing
-import random
 import resource
 import sys
 import tempfile
@@ -22,32 +20,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from generated import write_grid
+
 from netsolve.io import read, write
 
 FILES = {"inp": "grid.inp", "toml": "grid.toml", "csv": "grid", "xlsx": "grid.xlsx"}
 BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
-def grid_text(links: int) -> str:
-    """An .inp file of streets joined at every fifth corner, as sparse as a real city."""
-    rng, side = random.Random(0), round(math.sqrt(links / 1.2))
-    nodes = [(i, j) for i in range(side) for j in range(side)]
-    ends = [("R", "J-0-0")]
-    ends += [(f"J-{i}-{j - 1}", f"J-{i}-{j}") for i, j in nodes if j]
-    ends += [(f"J-{i - 1}-{j}", f"J-{i}-{j}") for i, j in nodes if i and j % 5 == 0]
-    lines = ["[OPTIONS]", "UNITS LPS", "[RESERVOIRS]", "R 100", "[JUNCTIONS]"]
-    lines += [f"J-{i}-{j} {rng.uniform(0, 30):.3f} {rng.uniform(0, 0.1):.5f}" for i, j in nodes]
-    lines += ["[PIPES]"]
-    lines += [
-        f"P-{n} {start} {end} {rng.uniform(50, 200):.2f} {rng.choice((150, 200, 300))} 120 0 Open"
-        for n, (start, end) in enumerate(ends)
-    ]
-    lines += ["[COORDINATES]", *(f"J-{i}-{j} {100.5 * j} {100.5 * i}" for i, j in nodes)]
-    return "\n".join([*lines, "[END]", ""])
-
-
 def generate(folder: Path, links: int, formats: list[str]) -> None:
-    (folder / FILES["inp"]).write_text(grid_text(links))
+    write_grid(folder / FILES["inp"], links, crossing=5)
     network = read(folder / FILES["inp"])
     for name in set(formats) - {"inp"}:
         write(network, folder / FILES[name])

@@ -14,7 +14,7 @@ ARCHITECTURE = (Path(__file__).parent.parent / "docs" / "architecture.md").read_
 
 
 def imported_by(path):
-    """The top-level parts of netsolve that a module imports, except to show itself in a notebook."""
+    """The parts of netsolve that a module imports, except to show itself in a notebook."""
     waiting = [ast.parse(path.read_text("utf-8"))]
     while waiting:
         node = waiting.pop()

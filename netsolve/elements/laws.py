@@ -43,6 +43,8 @@ class Laws:
 
     @classmethod
     def joined(cls, parts: Sequence[Laws]) -> Laws:
+        if len(parts) == 1:
+            return parts[0]
         firsts = np.cumsum([0, *(len(part.resistance) for part in parts)])
         return cls(
             np.concatenate([part.resistance for part in parts]),

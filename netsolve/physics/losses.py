@@ -27,7 +27,9 @@ def power(base: Array, exponent: Values) -> Array:
     """`base ** exponent` for a positive base. By logarithms it takes half the time."""
     if isinstance(exponent, float) and exponent == 1:
         return base
-    return np.exp2(exponent * np.log2(base))
+    logarithm = np.log2(base)
+    logarithm *= exponent
+    return np.exp2(logarithm)
 
 
 def power_law(flow: Array, resistance: Values, exponent: Values) -> Loss:

@@ -26,14 +26,13 @@ class Chains:
     """What the laws come to on the reduced network. It lasts as long as they do."""
 
     def __init__(self, system: System, reduction: Reduction) -> None:
-        self._reduction = reduction
         self.laws = system.links.laws.take(reduction.links)
         self.branch_laws = system.links.laws.take(reduction.branches)
         typical = system.links.typical.take(reduction.links)
         self.largest_typical = float(typical.max(initial=0.0))
         self.guess = system.links.guess.take(reduction.chords)
         self.link_slope = np.maximum(self.laws(typical).slope, 0.0)
-        self.slope = reduction.along_chains(self.link_slope)
+        self.slope = reduction.total(self.link_slope)
         """Each chain's slope at typical flows."""
         self.floor = np.where(self.slope > 0, np.maximum(1e-5 * self.slope, 1e-10), 1e-6)
         stall = system.links.stall[system.switches.links]
@@ -42,7 +41,7 @@ class Chains:
     @cached_property
     def guessed_loss(self) -> Array:
         """Each link's loss with no flow but that which pumps and the like start with."""
-        return self.laws(np.concatenate([self.guess, np.zeros(len(self._reduction.chain))])).head
+        return self.laws(np.pad(self.guess, (0, len(self.link_slope) - len(self.guess)))).head
 
 
 class Iterate:
@@ -61,9 +60,10 @@ class Iterate:
         self.switches, self.unknowns = len(states.codes), reduction.matrix.unknowns
         self.held_nodes = reduction.core_of.take(states.switches.node)
         self.tree_flow = reduction.forest.flows(system.demand)
-        self.series_flow = self.tree_flow.take(reduction.followers)
-        self.demand = np.bincount(reduction.core_of, system.demand)[: self.unknowns]
-        self.link_flow, self.rise = np.empty(len(reduction.links)), np.zeros(len(reduction.nodes))
+        self.base_flow = np.zeros(len(reduction.links))
+        self.base_flow[reduction.chains :] = self.tree_flow.take(reduction.followers)
+        self.supply = -np.bincount(reduction.core_of, system.demand)[: self.unknowns]
+        self.rise = np.zeros(len(reduction.nodes))
         self.floor = self.chains.floor
         self.free: Array | None = None
         """1 for each chain that obeys its law, and 0 for the rest; None if all do."""
@@ -110,7 +110,7 @@ class Iterate:
             factor.update(self.conductance, self.pinned)
             self.reusable = not self.cold
         step = self.conductance * self.push
-        surplus = reduction.matrix.inflow @ (self.flow + step) - self.demand
+        surplus = reduction.matrix.inflow.add_to(self.supply.copy(), self.flow + step)
         if self.holds:
             rise[: self.unknowns], brought = self.holds.solve(factor, surplus)
             step[self.holders] = self.states.switches.sense[self.holders] * brought
@@ -126,7 +126,7 @@ class Iterate:
         largest = self._largest_flow()
         if not np.abs(self.step).max(initial=0.0) <= run.settled_flow(largest):
             return False
-        imbalance = np.abs(self.reduction.matrix.inflow @ self.flow - self.demand)
+        imbalance = np.abs(self.reduction.matrix.inflow.add_to(self.supply.copy(), self.flow))
         imbalance[self.pinned[len(self.holders) :]] = 0.0  # cut off
         return bool(imbalance.max(initial=0.0) <= CONTINUITY_TOLERANCE / 4 * max(largest, 1.0))
 
@@ -157,7 +157,7 @@ class Iterate:
         return float(largest.min())
 
     def _runs_away(self) -> bool:
-        usual = self.chains.largest_typical + np.abs(self.demand).sum()
+        usual = self.chains.largest_typical + np.abs(self.supply).sum()
         return not np.abs(self.flow).max(initial=0.0) < 1e3 * usual
 
     def _take_limits(self) -> None:
@@ -180,25 +180,22 @@ class Iterate:
     def _linearise_afresh(self) -> None:
         """Straight lines in place of the laws: flows of the right pattern, and no guess needed."""
         chains = self.chains
-        moved = np.concatenate([self.flow - chains.guess, self.series_flow])
+        moved = self.base_flow.copy()
+        moved[: len(self.flow)] = self.flow - chains.guess
         self.slope = chains.slope.copy()
         self._compare(chains.guessed_loss + chains.link_slope * moved)
 
     def _evaluate(self) -> None:
-        reduction, link_flow = self.reduction, self.link_flow
-        link_flow[: reduction.chains] = self.flow
-        followers = link_flow[reduction.chains :]
-        np.multiply(reduction.sign, self.flow.take(reduction.chain), out=followers)
-        followers += self.series_flow
-        self.link_loss, slope = self.chains.laws(link_flow)
-        self.slope = reduction.along_chains(slope)
+        self.link_flow = self.reduction.spread.add_to(self.base_flow.copy(), self.flow)
+        self.link_loss, slope = self.chains.laws(self.link_flow)
+        self.slope = self.reduction.total(slope)
         self._compare(self.link_loss)
 
     def _compare(self, link_loss: Array) -> None:
         """Set the heads against the losses."""
         reduction = self.reduction
         self.push = self.head.take(reduction.tail) - self.head.take(reduction.tip)
-        self.push -= reduction.along_chains(link_loss, signed=True)
+        reduction.gain.add_to(self.push, link_loss)
         self.error = self.push if self.free is None else self.push * self.free
         self.residual = float(np.abs(self.error).max(initial=0.0))
 

@@ -14,6 +14,7 @@ from scipy.sparse.linalg import splu
 
 from netsolve.arrays import Array, Indices
 from netsolve.solvers.graphs import components, marked, sums
+from netsolve.solvers.operators import Operator
 
 PINNED = 1e30
 """A conductance that keeps a node's head still. Times the change, it is the flow taken there."""
@@ -44,10 +45,12 @@ class NodeMatrix:
         )
         signs = np.repeat([1.0, -1.0], [len(touches) + len(joins), len(joins)])
         links = np.concatenate([touches, joins, joins])
-        self.fill = sparse.csr_array((signs, (entries, links)), (len(places), len(tail)))
-        both, every = np.concatenate([tip, tail]), np.tile(np.arange(len(tail)), 2)
-        signs = np.repeat([1.0, -1.0], len(tail))
-        self.inflow = sparse.csr_array((signs, (both, every)), (nodes, len(tail)))[:unknowns]
+        self.fill = Operator(entries, links, signs, (len(places), len(tail)))
+
+        ends, links = np.concatenate([tip, tail]), np.tile(np.arange(len(tail)), 2)
+        signs, row = np.repeat([1.0, -1.0], len(tail)), ends < unknowns
+        self.inflow = Operator(ends[row], links[row], signs[row], (unknowns, len(tail)))
+        """From flows to what each unknown node gains."""
         self._idle: list[Factor] = []
 
     @contextmanager
@@ -71,7 +74,7 @@ class Factor:
         self._solver: Any = None
 
     def update(self, conductance: Array, pinned: Indices) -> None:
-        self._upper.data = self._pattern.fill @ conductance
+        self._upper.data = self._pattern.fill(conductance)
         if pinned.size:
             self._upper.data[self._pattern.diagonal[pinned]] = PINNED
         if self._solver is not None:

@@ -10,10 +10,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from netsolve.arrays import Array, Indices, Mask
+from netsolve.arrays import Indices, Mask
 from netsolve.solvers.forest import Forest
 from netsolve.solvers.graphs import components, marked
 from netsolve.solvers.linear import NodeMatrix
+from netsolve.solvers.operators import Operator
 from netsolve.solvers.system import System
 from netsolve.solvers.zones import Zones
 
@@ -49,11 +50,18 @@ class Reduction:
         chain_of[in_series] = self.chains - len(first) + group
         self.followers = np.flatnonzero(chain_of[forest.links] >= 0)
         """The forest's positions whose links are in series with a chord."""
-        self.chain = chain_of[forest.links[self.followers]]
-        chord_start = forest.position[start[self.chords[self.chain]]]
+        chain = chain_of[forest.links[self.followers]]
+        chord_start = forest.position[start[self.chords[chain]]]
         feeds = (self.followers <= chord_start) & (chord_start < forest.stop[self.followers])
-        self.sign = forest.sign[self.followers] * np.where(feeds, 1.0, -1.0)
+        sign = forest.sign[self.followers] * np.where(feeds, 1.0, -1.0)
         self.links = np.concatenate([self.chords, forest.links[self.followers]])
+        chain = np.concatenate([np.arange(self.chains), chain])
+        sign, each = np.concatenate([np.ones(self.chains), sign]), np.arange(len(self.links))
+        self.spread = Operator(each, chain, sign, (len(each), self.chains))
+        """From the flows in chains to their shares in `links`."""
+        self.total = Operator(chain, each, 1.0, (self.chains, len(each)))
+        self.gain = Operator(chain, each, -sign, (self.chains, len(each)))
+        """From the head losses in `links` to the head gained along each chain."""
         self.copy = self.links % topology.copies
         self.branches = np.flatnonzero(~looped)
 
@@ -68,13 +76,6 @@ class Reduction:
     @classmethod
     def of(cls, system: System) -> Reduction:
         return system.topology.memo.get("reduction", system.switches.key, lambda: cls(system))
-
-    def along_chains(self, values: Array, signed: bool = False) -> Array:
-        """Sum values given for `links` along each chain."""
-        own, others = values[: self.chains], values[self.chains :]
-        if not others.size:
-            return own
-        return own + np.bincount(self.chain, self.sign * others if signed else others, self.chains)
 
 
 def _strip_trees(start: Indices, end: Indices, kept: Mask) -> tuple[Mask, Indices]:

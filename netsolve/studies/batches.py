@@ -20,7 +20,7 @@ from netsolve.solvers.run import Outcome, Run
 from netsolve.solvers.steady import attempt, steady_state
 from netsolve.solvers.system import Memo
 
-CHUNK_LINKS = 16_000
+CHUNK_LINKS = 24_000
 """Enough to hide numpy's cost per call, and few enough to stay in the processor's cache."""
 _STACK_ITERATIONS = 40
 
