@@ -7,6 +7,7 @@ distance on the page follow the number of links between nodes. A point is a comp
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from numbers import Real
@@ -30,6 +31,9 @@ _CLEAR = 0.2
 """A node this many link lengths from a link is plainly not on it."""
 _SQUARE = math.radians(14)
 """A link this close to level or upright is made exactly so."""
+_BOW = np.linspace(0, 1, 21)[1:-1]
+_LANE = 0.3
+"""The gap between parallel links, as a share of the distance between their ends."""
 
 
 def positions(network: Network) -> dict[str, tuple[float, float]]:
@@ -47,6 +51,27 @@ def positions(network: Network) -> dict[str, tuple[float, float]]:
         heads = np.array([_number(row.get("head")) for row in rows.values()])
         points = _complete(np.where(known, points, np.nan), links + links.T, heads)
     return dict(zip(map(str, rows), zip(points.real.tolist(), points.imag.tolist())))
+
+
+def bowed_apart(
+    ends: list[tuple[int, int]], given: list[tuple[complex, ...]], points: Points
+) -> list[tuple[complex, ...]]:
+    """The bends given, but with links that would hide each other bowed apart."""
+    alike = defaultdict(list)
+    for link, ((a, b), inner) in enumerate(zip(ends, given)):
+        alike[(a, b, inner) if a < b else (b, a, inner[::-1])].append(link)
+    bends = list(given)
+    for (a, b, inner), links in alike.items():
+        if len(links) == 1:
+            continue
+        span = points[b] - points[a]
+        middle = np.array(inner) if inner else points[a] + span * _BOW
+        bulge = 1.0 if inner else 1 - np.abs(2 * _BOW - 1) ** 2.5
+        gap = 1j * span * min(_LANE, 0.8 / len(links)) * (-1 if span.real < 0 else 1)
+        for lane, link in enumerate(links):
+            bowed = middle + gap * bulge * ((len(links) - 1) / 2 - lane)
+            bends[link] = tuple(bowed.tolist()[:: 1 if ends[link][0] == a else -1])
+    return bends
 
 
 def as_points(x: ArrayLike, y: ArrayLike) -> Points:

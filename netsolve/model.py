@@ -7,9 +7,11 @@ import math
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from netsolve.elements import LINK_KINDS
 from netsolve.errors import InputError, SolveError
-from netsolve.layout import positions
+from netsolve.layout import bowed_apart, positions
 from netsolve.network import Network
 from netsolve.solution import Solution
 from netsolve.solvers.case import Case
@@ -86,16 +88,12 @@ class Model:
         """Each link's way across the network's picture."""
         if self._drawing is None:
             elements, place = self._case.elements, positions(self.network)
-            bends = [
-                b for k, t in elements.tables.items() if k in LINK_KINDS for b in t["vertices"]
-            ]
-            ends = [
-                [place.get(elements.nodes[n], (0.0, 0.0)) for n in nodes]
-                for nodes in (elements.start, elements.end)
-            ]
-            self._drawing = [
-                [a, *map(tuple, via or ()), b] for a, via, b in zip(ends[0], bends, ends[1])
-            ]
+            points = np.array([complex(*place.get(name, (0, 0))) for name in elements.nodes])
+            ends = list(zip(elements.start.tolist(), elements.end.tolist()))
+            tables = (table for kind, table in elements.tables.items() if kind in LINK_KINDS)
+            given = [tuple(complex(*p) for p in via or ()) for t in tables for via in t["vertices"]]
+            bends = bowed_apart(ends, given, points)
+            self._drawing = [[points[a], *via, points[b]] for (a, b), via in zip(ends, bends)]
         return self._drawing
 
     def _outcome_of(self, start: Solution) -> Outcome:

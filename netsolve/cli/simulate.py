@@ -20,6 +20,7 @@ from netsolve.studies.timeline.accounts import JOULES_PER_KWH
 from netsolve.units import HOUR, Scale
 
 _FEW = 12
+_SHORT = 300
 
 
 def simulate(
@@ -75,8 +76,8 @@ def _facts(simulation: Simulation, scale: Scale) -> Iterator[tuple[str, str]]:
         counted(len(simulation.times), "report time"),
     )
     yield "Simulated", f"{clock(end)} h in {counts[0]}; {counts[1]}"
-    if not end and simulation.converged:
-        yield "", "the network has no duration; give one with --duration"
+    if end < _SHORT and simulation.converged:
+        yield "", 'for longer, give a duration with its unit: --duration "24 h"'
     for row in _lowest(simulation, scale).rows[:1]:
         pressure = show(simulation.lowest_pressure[row[0]], "pressure")
         yield "Lowest pressure", f"{pressure} at {row[0]}, at {row[2]}"

@@ -19,7 +19,8 @@ _NAME_HEADINGS = ("scenario", "name", "id", "case")
 _NODE_KEYS = ("demand", "head", "level")
 _TANK_HEAD = Number("head", "length")
 
-Values = dict[str, dict[str, list[Any]]]
+Values = dict[str, Any]
+"""By field, then by id: a value for each scenario."""
 
 
 def read_scenario_table(

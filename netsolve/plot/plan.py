@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,12 +11,8 @@ from numpy.typing import ArrayLike
 
 from netsolve.arrays import Array, Indices, Values
 from netsolve.errors import InputError
-from netsolve.layout import Points, as_points, positions
+from netsolve.layout import Points, as_points, bowed_apart, positions
 from netsolve.network import Network, node_kind
-
-_BOW = np.linspace(0, 1, 21)[1:-1]
-_LANE = 0.3
-"""The gap between parallel links, as a share of the distance between their ends."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +38,7 @@ class Plan:
         index = {name: i for i, name in enumerate(network.graph)}
         ends = [(index[start], index[end]) for start, end, _ in links.values()]
         rows = [row for _, _, row in links.values()]
-        bends = _bends(ends, [_vertices(name, row) for name, row in zip(links, rows)], points)
+        bends = bowed_apart(ends, [_vertices(name, row) for name, row in zip(links, rows)], points)
         at = points.tolist()
         track = [p for (a, b), inner in zip(ends, bends) for p in (at[a], *inner, at[b])]
         start, end = np.array(ends, np.intp).reshape(-1, 2).T
@@ -140,24 +135,3 @@ def _vertices(name: str, row: dict[str, Any]) -> tuple[complex, ...]:
     except (TypeError, ValueError):
         pass
     raise InputError(f'link "{name}": vertices must be a list of [x, y]')
-
-
-def _bends(
-    ends: list[tuple[int, int]], given: list[tuple[complex, ...]], points: Points
-) -> list[tuple[complex, ...]]:
-    """The bends given, but with links that would hide each other bowed apart."""
-    alike = defaultdict(list)
-    for link, ((a, b), inner) in enumerate(zip(ends, given)):
-        alike[(a, b, inner) if a < b else (b, a, inner[::-1])].append(link)
-    bends = list(given)
-    for (a, b, inner), links in alike.items():
-        if len(links) == 1:
-            continue
-        span = points[b] - points[a]
-        middle = np.array(inner) if inner else points[a] + span * _BOW
-        bulge = 1.0 if inner else 1 - np.abs(2 * _BOW - 1) ** 2.5
-        gap = 1j * span * min(_LANE, 0.8 / len(links)) * (-1 if span.real < 0 else 1)
-        for lane, link in enumerate(links):
-            bowed = middle + gap * bulge * ((len(links) - 1) / 2 - lane)
-            bends[link] = tuple(bowed.tolist()[:: 1 if ends[link][0] == a else -1])
-    return bends

@@ -11,6 +11,7 @@ from netsolve.arrays import Array, Indices
 from netsolve.solvers.anchoring import FREE, HOLD, Reading
 from netsolve.solvers.check import CONTINUITY_TOLERANCE
 from netsolve.solvers.damping import shortened
+from netsolve.solvers.graphs import sums
 from netsolve.solvers.linear import Factor, Holds
 from netsolve.solvers.reduction import Reduction
 from netsolve.solvers.run import Outcome, Run
@@ -47,6 +48,14 @@ class Chains:
 class Iterate:
     """The flow in each chain and the head at each core node. The switches are the first chains."""
 
+    flow: Array
+    head: Array
+    slope: Array
+    push: Array
+    """The head across each chain, less what its laws take."""
+    residual: float
+    """The largest push on a chain that obeys its laws."""
+
     def __init__(
         self,
         system: System,
@@ -62,7 +71,7 @@ class Iterate:
         self.tree_flow = reduction.forest.flows(system.demand)
         self.base_flow = np.zeros(len(reduction.links))
         self.base_flow[reduction.chains :] = self.tree_flow.take(reduction.followers)
-        self.supply = -np.bincount(reduction.core_of, system.demand)[: self.unknowns]
+        self.supply = -sums(reduction.core_of, system.demand, 0)[: self.unknowns]
         self.rise = np.zeros(len(reduction.nodes))
         self.floor = self.chains.floor
         self.free: Array | None = None

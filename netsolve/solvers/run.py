@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,6 +38,11 @@ class Outcome:
     excused: Mask
     """Pressure valves that cannot hold, and stalled pumps. Each is reported in a warning."""
     failure: SolveError | None = None
+
+    def repeated(self, copies: int) -> Outcome:
+        """The same for each copy of a stacked case."""
+        arrays = {name: a for name, a in vars(self).items() if isinstance(a, np.ndarray)}
+        return replace(self, **{name: np.repeat(a, copies) for name, a in arrays.items()})  # type: ignore[arg-type]
 
 
 @dataclass

@@ -54,7 +54,7 @@ class Batcher:
 
     def __init__(self, model: Model, base: Solution | None, tolerance: float) -> None:
         self.case, self.controls = model._uncontrolled.bare(), model._controls
-        self.base = base and base._answer.outcome
+        self.base = None if base is None else base._answer.outcome
         self.tolerance = model._new_run(tolerance, None).tolerance
         self._memo = Memo()
 
@@ -70,8 +70,8 @@ class Batcher:
         if count > 1 and not turbines.tuned_rows(self.case):
             batch, passed = self._solve_stack(edits, count, start)
         else:
-            blank = (np.empty((size, count)) for size in (nodes, links, nodes))
-            batch, passed = Batch(*blank, errors={}), np.zeros(count, bool)  # type: ignore[misc]
+            head, flow, unserved = (np.empty((size, count)) for size in (nodes, links, nodes))
+            batch, passed = Batch(head, flow, unserved, {}), np.zeros(count, bool)
         for column in np.flatnonzero(~passed).tolist():
             case, spared = self._edited(
                 self.case, [e.part(slice(column, column + 1)) for e in edits]
@@ -99,24 +99,14 @@ class Batcher:
             switched = self.controls.apply(case, due, spared)[0]
             passed = passed & ~case.operated_otherwise(switched)
         results = Results(case, outcome)
-        found = (
-            a.reshape(-1, count).copy() for a in (results.head, results.flow, results.unserved)
-        )
-        return Batch(*found, errors={}, outcome=outcome if passed.all() else None), passed  # type: ignore[misc]
+        found = results.head, results.flow, results.unserved
+        head, flow, unserved = (values.reshape(-1, count).copy() for values in found)
+        return Batch(head, flow, unserved, {}, outcome if passed.all() else None), passed
 
     def _stack(self, count: int) -> tuple[Case, Outcome | None]:
         stack = self.case.stacked(count)
         stack.system  # noqa: B018  # so that the laws of unchanged kinds are worked out only once
-        if self.base is None:
-            return stack, None
-        parts = (
-            self.base.flow,
-            self.base.head,
-            self.base.states,
-            self.base.change,
-            self.base.excused,
-        )
-        return stack, Outcome(*(np.repeat(part, count) for part in parts))
+        return stack, None if self.base is None else self.base.repeated(count)
 
     def _edited(self, case: Case, edits: Sequence[Edit]) -> tuple[Case, Mask]:
         """The case at time zero, and the links that the scenario operates, not a control."""

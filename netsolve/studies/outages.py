@@ -82,7 +82,8 @@ def outages(
     chosen = select(links, elements.link_index, "link")
     batcher = Batcher(model, base, HEAD_TOLERANCE)
     before = base._results.head[base._results.within]
-    chunks, done, errors = batcher.chunks(len(chosen)), 0, {}
+    chunks, done = batcher.chunks(len(chosen)), 0
+    errors: dict[str, str] = {}
     measures = np.empty((4, len(chosen)))
     tasks = (chosen[chunk] for chunk in chunks)
     for position, (found, failed) in team.map(_close_each, (batcher, before), tasks):
@@ -99,8 +100,9 @@ def outages(
     nodes = np.array([*elements.nodes, None], object)[np.where(fall > 0, worst, -1).astype(int)]
     index, weight = {name: i for i, name in enumerate(names)}, model._case.conditions.weight
     columns = (unserved, fall * weight, nodes, lowest * weight)
-    by_name = (ById(index, column[order], "link that was closed") for column in columns)
-    return Outages(base, names, *by_name, errors={n: errors[n] for n in names if n in errors})  # type: ignore[misc]
+    lost, fallen, where, least = (ById(index, c[order], "link that was closed") for c in columns)
+    ranked_errors = {name: errors[name] for name in names if name in errors}
+    return Outages(base, names, lost, fallen, where, least, ranked_errors)
 
 
 def _close_each(shared: tuple[Batcher, Array], links: Indices) -> tuple[Array, dict[int, str]]:

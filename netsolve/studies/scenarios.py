@@ -17,7 +17,7 @@ from netsolve.studies.batches import Edit
 from netsolve.units import Scale, Units
 
 _FRICTION = ("roughness", "hazen_williams", "manning", "darcy", "fanning", "resistance")
-SWEPT = {
+SWEPT: dict[str, Mapping[str, object]] = {
     **dict.fromkeys(("diameter", "length", *_FRICTION, "speed", "setting", "status"), LINK_KINDS),
     **dict.fromkeys(("demand", "head", "level"), NODE_KINDS),
 }

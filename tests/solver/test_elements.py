@@ -112,6 +112,15 @@ def test_a_constant_power_pump_against_a_dead_end_is_shut_and_named(method):
     assert {"pump-cannot-deliver", "cut-off"} <= codes(solution)
 
 
+def test_a_constant_power_pump_behind_a_reducing_valve_does_not_stall(method):
+    """Pump and valve both shut would balance too, but the pump would not be giving its power."""
+    net = line("valve", high=0, type="prv", diameter=0.1, setting="10 m")
+    net.graph.remove_edge("high", "a")
+    net.add_pump("pump", "high", "a", power=WEIGHT * 0.1 * 80)
+    solution = ns.solve(net, method)
+    assert (solution.flow["pump"], solution.head["a"]) == approx((0.1, 80))
+
+
 def test_a_check_valve_stops_reverse_flow(method):
     solution = ns.solve(line("pipe", high=0, low=9, resistance=1, check_valve=True), method)
     assert (solution.flow["x"], solution.head["a"], solution.head["b"]) == (0, 0, 9)

@@ -94,7 +94,8 @@ def test_resistances_sixteen_orders_apart_share_the_flow_rightly(solve):
     assert litres(solution, "stub1", "stub2") == approx([16.10, 8.90], abs=5e-3)
     share = (2000 / 5000 * (100 / 120) ** 1.852 * (15 / 200) ** 4.871) ** (1 / 1.852)
     assert litres(solution, "capillary") == approx([25 * share / (1 + share)], rel=1e-5)
-    assert solution.head["c"] == approx(3671.76, abs=5e-3)
+    loss = 10.66683 * 2000 * (0.025 / (1 + share) / 120) ** 1.852 / 0.2**4.871
+    assert solution.head["c"] == approx(3680 - loss, abs=1e-4)
 
 
 def test_a_node_between_facing_check_valves_takes_the_higher_head(solve):

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import netsolve as ns
+from netsolve.plot.plan import Plan
 from netsolve.solvers import steady
 from netsolve.studies.loops import find_loops
 
@@ -184,3 +185,13 @@ def test_a_comparison_holds_each_method_to_one_tolerance():
 def test_good_loops_keep_the_sweeps_few(corpus, name, sweeps):
     network = ns.read(corpus / "benchmarks" / f"{name}.inp")
     assert ns.solve(network, "hardy-cross").iterations <= sweeps
+
+
+def test_parallel_pipes_are_taken_clockwise_as_drawn():
+    net = ns.example("parallel-pipes")
+    plan = Plan.of(net)
+    (loop,) = (loop for loop in find_loops(net) if loop.closed)
+    ring = np.concatenate(
+        [plan.route(plan.link_index[k])[::s] for k, s in zip(loop.links, loop.signs)]
+    )
+    assert (ring.conj() * np.roll(ring, -1)).imag.sum() < 0

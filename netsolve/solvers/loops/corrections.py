@@ -56,11 +56,11 @@ class _Group:
         if equations.moves is not equations.terms:
             # A path may share links with the supply of a valve at its end; their flow stays put.
             size = len(owner.typical_slope)
-            keys = [
-                entries.loop * size + entries.link for entries in (equations.terms, equations.moves)
-            ]
-            moving = np.isin(*keys)
-            self.moving = moving | (equations.total(moving * 1.0) == 0)[equations.terms.loop]
+            terms, moved = (e.loop * size + e.link for e in (equations.terms, equations.moves))
+            moving = np.isin(terms, moved)
+            self.moving = (
+                moving | (equations.total(moving.astype(float)) == 0)[equations.terms.loop]
+            )
         self.typical = np.maximum(self._stiffness(owner.typical_slope[self.links]), 1e-6)
         self.reach = equations.total(owner.frame.system.links.typical[self.links])
         self.last, self.rounds = np.zeros(len(routes)), 0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import cmath
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -11,8 +11,7 @@ import numpy as np
 from netsolve.solvers.graphs import components
 from netsolve.solvers.loops.frame import Frame, Route
 
-Point = tuple[float, float]
-Line = Sequence[Point]
+Line = Sequence[complex]
 """A link's way across the picture, from its start to its end."""
 
 
@@ -22,14 +21,12 @@ def faces(frame: Frame, lines: Sequence[Line]) -> list[Route]:
     start, end = frame.start.tolist(), frame.end.tolist()
     leaving = defaultdict(list)
     for link in links:
-        # Parallel links lie on one line; opposite orders at its two ends keep them from crossing.
-        side = link if start[link] < end[link] else -link
-        leaving[start[link]].append((_bearing(lines[link]), side, link))
-        leaving[end[link]].append((_bearing(lines[link][::-1]), -side, ~link))
-    turn_right = {}
+        leaving[start[link]].append((_bearing(lines[link]), link))
+        leaving[end[link]].append((_bearing(lines[link][::-1]), ~link))
+    turn_right: dict[int, int] = {}
     for fan in leaving.values():
         fan.sort()
-        turn_right |= {~a[2]: b[2] for a, b in zip(fan, fan[1:] + fan[:1])}
+        turn_right |= {~a[1]: b[1] for a, b in zip(fan, fan[1:] + fan[:1])}
 
     part = components(len(frame.merged), frame.start[links], frame.end[links])
     walks = defaultdict(list)
@@ -47,19 +44,23 @@ def faces(frame: Frame, lines: Sequence[Line]) -> list[Route]:
     inner = []
     for group in walks.values():
         inner += sorted(group, key=lambda walk: (_area(outline(walk)), len(walk)))[:-1]
-    inner.sort(key=lambda walk: tuple(np.round(outline(walk).mean(axis=0) * (1, -1), 6)[::-1]))
+    inner.sort(key=lambda walk: _reading_order(outline(walk)))
     return [_route(walk) for walk in inner]
 
 
 def _bearing(line: Line) -> float:
-    (x0, y0), (x1, y1) = line[0], next((point for point in line if point != line[0]), line[0])
-    return math.atan2(y1 - y0 + 0.0, x1 - x0)
+    return cmath.phase(next((point for point in line if point != line[0]), line[0]) - line[0])
 
 
 def _area(points: np.ndarray) -> float:
     """Positive if the points run anticlockwise, as only the outer face does."""
-    x, y = (points - points[0]).T
-    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+    spokes = points - points[0]
+    return float((spokes.conj() * np.roll(spokes, -1)).imag.sum()) / 2
+
+
+def _reading_order(points: np.ndarray) -> tuple[float, float]:
+    middle = complex(points.mean())
+    return round(-middle.imag, 6), round(middle.real, 6)
 
 
 def _route(walk: list[int]) -> Route:
