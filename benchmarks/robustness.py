@@ -46,13 +46,17 @@ def ending(seed: int) -> tuple[str, str]:
         return "checked answer", theirs
     if reference.mismatch_of(solution) < 1:
         return "checked answer", "the same"
+    cut_off = np.isnan([solution.headloss[link] for link in reference.links])
+    if np.abs(reference.flow[0][cut_off]).max(initial=0) > 1e-4:
+        return "checked answer", "has flow in a part that no source reaches"
     if any(valve.get("k") == 0 for *_, valve in network.graph.edges(data=True) if "type" in valve):
         gaps = np.abs(reference.flow[0] - [solution.flow[link] for link in reference.links])
         if abs(solution.headloss[reference.links[gaps.argmax()]]) < 1e-4:
             return "checked answer", "another split of flow beside a valve with no loss"
     if np.nanmin(reference.head) < -100:
         return "checked answer", "a little different, under 100 m or more of suction"
-    return "checked answer", "different"
+    close = reference.mismatch_of(solution) < 2
+    return "checked answer", "within twice the limits" if close else "different"
 
 
 def main() -> int:

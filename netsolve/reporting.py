@@ -82,10 +82,9 @@ def loss_sheet(solution: Solution, scale: Scale) -> Sheet:
     return replace(table, title="Losses and static pressures")
 
 
-def warning_sheets(warnings: Sequence[Notice]) -> list[Sheet]:
-    """A table of the warnings, if there are any, to be saved with the results."""
-    rows: list[list[Any]] = [[warning.code, warning.message] for warning in warnings]
-    return [Sheet("Warnings", ["Code", "Warning"], rows)] if rows else []
+def warning_sheet(warnings: Sequence[Notice]) -> Sheet:
+    """To be saved with the results, even if empty, so that none is left from an earlier run."""
+    return Sheet("Warnings", ["Code", "Warning"], [[w.code, w.message] for w in warnings])
 
 
 def summary(solution: Solution, scale: Scale) -> list[tuple[str, str]]:

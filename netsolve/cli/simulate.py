@@ -13,7 +13,7 @@ from netsolve.cli import arguments as given
 from netsolve.cli.output import draw, finish, note, print_facts, print_json, print_some, progress
 from netsolve.elements.results import RESULT_DIMENSIONS
 from netsolve.io.results import write_results
-from netsolve.reporting import warning_sheets
+from netsolve.reporting import warning_sheet
 from netsolve.sheets import Sheet, clock, counted, heading, sheet
 from netsolve.studies.simulation import LINK_RESULTS, NODE_RESULTS, Simulation
 from netsolve.studies.timeline.accounts import JOULES_PER_KWH
@@ -62,7 +62,8 @@ def simulate(
     else:
         print_facts(network.title, _facts(simulation, scale))
         for table in _summaries(simulation, scale):
-            print_some(table, everything, _FEW)
+            if table.rows:
+                print_some(table, everything, _FEW)
     finish(simulation.warnings, strict and not failure)
     if failure:
         note(f"no solution: {failure}", "red")
@@ -120,7 +121,7 @@ def _summaries(simulation: Simulation, scale: Scale) -> list[Sheet]:
         _lowest(simulation, scale),
         Sheet("Events", ["Time", "Event"], [[clock(e.time), e.message] for e in simulation.events]),
     ]
-    return [table for table in sheets if table.rows]
+    return sheets
 
 
 def _lowest(simulation: Simulation, scale: Scale) -> Sheet:
@@ -146,4 +147,4 @@ def _all_results(simulation: Simulation, scale: Scale) -> list[Sheet]:
         columns |= {name: getattr(simulation, name).ravel() for name in names}
         dimensions = {**RESULT_DIMENSIONS, "time": "time"}
         sheets.append(sheet(f"{what.title()}s", columns, scale, dimensions=dimensions))
-    return [*sheets, *_summaries(simulation, scale), *warning_sheets(simulation.warnings)]
+    return [*sheets, *_summaries(simulation, scale), warning_sheet(simulation.warnings)]

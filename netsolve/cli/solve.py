@@ -137,7 +137,7 @@ def _print_solution(solution: ns.Solution, everything: bool) -> None:
 def _all_results(solution: ns.Solution) -> list[Sheet]:
     scale = solution._scale
     sheets = [reporting.node_sheet(solution, scale), reporting.link_sheet(solution, scale)]
-    return sheets + reporting.warning_sheets(solution.warnings)
+    return [*sheets, reporting.warning_sheet(solution.warnings)]
 
 
 def _show_steps(steps: Steps, printed: bool, path: Path | None, everything: bool) -> None:

@@ -58,7 +58,10 @@ def sweep(
     given.vet_outputs(output, None)
     given.protect(scenarios, output)
     network = given.load(file, encoding, None, output)
-    names, values = read_scenario_table(scenarios, network, encoding)
+    notes: list[str] = []
+    names, values = read_scenario_table(scenarios, network, encoding, notes)
+    for sentence in notes:
+        note(f"note: {sentence}")
     given.report_in(network, units)
     if nodes or links:
         nodes, links = nodes or [], links or []

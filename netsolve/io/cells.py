@@ -23,7 +23,7 @@ _GROUPED = {
 
 
 @dataclass
-class Sheet:
+class Worksheet:
     name: str
     origin: str
     """The file, and for a workbook the sheet, as messages name them."""

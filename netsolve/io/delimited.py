@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from netsolve.io.cells import Cell, Sheet, as_text
+from netsolve.io.cells import Cell, Worksheet, as_text
 from netsolve.io.text import refusal
 
 SUFFIXES = (".csv", ".tsv")
@@ -19,13 +19,13 @@ _AS_TEXT = re.compile(r'="([^"]*)"')
 _LINES_SAMPLED = 200
 
 
-def read_delimited(path: Path, text: str) -> Sheet:
+def read_delimited(path: Path, text: str) -> Worksheet:
     declared = _DECLARED.match(text)
     if declared and declared[1] in "\t;|,":
         text, delimiter = "\n" + text[declared.end() :], declared[1]
     else:
         delimiter = _delimiter(text)
-    sheet = Sheet(path.name.partition(".")[0], str(path), delimiter=delimiter)
+    sheet = Worksheet(path.name.partition(".")[0], str(path), delimiter=delimiter)
     # The blank line at the end shows an unclosed quote, which would swallow it.
     reader = csv.reader(io.StringIO(text + "\n\n"), delimiter=delimiter, skipinitialspace=True)
     line, start, row = 1, 1, list[str]()

@@ -28,11 +28,11 @@ def write_results(
     if path.suffix.lower() == ".json":
         write_text(path, json.dumps(as_dict(), allow_nan=False, ensure_ascii=False) + "\n")
         return
-    from netsolve.io.sheets import write_sheets
+    from netsolve.io.worksheets import write_sheets
 
     sheets = list(as_sheets())
     if path.suffix.lower() == ".csv" and len(sheets) > 1:
-        sheets = [_as_one(sheets)]
+        sheets = [_as_one([sheet for sheet in sheets if sheet.rows])]
     write_sheets(path, {sheet.title.lower(): [sheet.headings, *sheet.rows] for sheet in sheets})
 
 

@@ -10,12 +10,13 @@ from typing import Any
 from netsolve.elements import KINDS
 from netsolve.errors import Fault, InputError, suggestion
 from netsolve.fields import Field, Number, Row, dimension_of
-from netsolve.io.sheets import read_sheet
+from netsolve.io.worksheets import read_sheet
 from netsolve.network import LinkRows, Network, node_kind
 from netsolve.units import to_si, unit_size
 
 _HEADING = re.compile(r"(?P<id>.+)\.(?P<key>[A-Za-z_ ]+?)\s*(?:[(\[](?P<unit>[^()\[\]]*)[)\]])?")
 _NAME_HEADINGS = ("scenario", "name", "id", "case")
+_REMARK_HEADINGS = ("note", "notes", "remark", "remarks", "comment", "comments", "description")
 _NODE_KEYS = ("demand", "head", "level")
 _TANK_HEAD = Number("head", "length")
 
@@ -24,45 +25,41 @@ Values = dict[str, Any]
 
 
 def read_scenario_table(
-    path: Path, network: Network, encoding: str | None = None
+    path: Path, network: Network, encoding: str | None, notes: list[str]
 ) -> tuple[list[str], Values]:
     """The scenarios' names, and the keywords for `sweep`. An empty cell changes nothing."""
-    rows = [
-        (n, row) for n, row in enumerate(read_sheet(path, encoding), 1) if any(map(_filled, row))
-    ]
-    while rows and not any(_HEADING.fullmatch(str(cell).strip()) for cell in rows[0][1]):
-        del rows[0]  # a title
-    if len(rows) < 2:
+    sheet = read_sheet(path, encoding, notes)
+    headed = (i for i, row in enumerate(sheet.rows) if any(_HEADING.fullmatch(str(c)) for c in row))
+    first = next(headed, len(sheet.rows))  # what is above is a title
+    if first + 1 >= len(sheet.rows):
         raise InputError(f'{path}: needs headings such as "P1.diameter (mm)", and a row of values')
-    (first, _), *body = rows
-    names = [str(number) for number in range(1, len(body) + 1)]
+    names = [str(number) for number in range(1, len(sheet.rows) - first)]
     values: Values = defaultdict(dict)
     faults = []
-    for column in range(max(len(row) for _, row in rows)):
-        title, *cells = (row[column] if column < len(row) else None for _, row in rows)
-        title = str(title).strip() if _filled(title) else ""
-        if title.lower() in _NAME_HEADINGS:
-            names = [_name(cell) if _filled(cell) else n for cell, n in zip(cells, names)]
-        elif title or any(map(_filled, cells)):
-            line = first
-            try:
+    for column, (heading, *cells) in enumerate(zip(*sheet.rows[first:])):
+        title, row = str(heading or ""), first
+        try:
+            if title.lower() in _NAME_HEADINGS:
+                names = [n if cell is None else _name(cell) for cell, n in zip(cells, names)]
+            elif title.lower() not in _REMARK_HEADINGS and (title or set(cells) != {None}):
                 name, field, attributes, size = _column(title, network)
                 if name in values[field.name]:
                     raise InputError("stands twice")
                 values[field.name][name] = series = []
-                for (line, _), cell in zip(body, cells):  # noqa: B007  # `line` places a fault
+                for cell in cells:
+                    row += 1
                     series.append(_value(cell, field, attributes, size, network))
-            except InputError as error:
-                faults.append(
-                    Fault(f'column {column + 1}, "{title}": {error}', place=f"{path}:{line}")
-                )
+        except InputError as error:
+            message = f'column {column + 1}, "{title}": {error}'
+            faults.append(Fault(message, place=sheet.place(row, column)))
+    for row, name in enumerate(names, first + 1):
+        if name.lower().rstrip(":") in ("total", "sum"):
+            faults.append(
+                Fault("a row of totals is no scenario. Remove it", place=sheet.place(row))
+            )
     if faults:
         raise InputError(*faults)
     return names, dict(values)
-
-
-def _filled(cell: Any) -> bool:
-    return cell is not None and str(cell).strip() != ""
 
 
 def _name(cell: Any) -> str:
@@ -103,7 +100,7 @@ def _column(title: str, network: Network) -> tuple[str, Field, Row, float | None
 
 
 def _value(cell: Any, field: Field, attributes: Row, size: float | None, network: Network) -> Any:
-    if not _filled(cell):
+    if cell is None:
         if (own := attributes.get(field.name, field.default)) is None:
             raise InputError("the cell is empty, and the network has no value to keep")
         return own

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from netsolve.errors import InputError
-from netsolve.io.cells import Cell, Sheet, as_text
+from netsolve.io.cells import Cell, Worksheet, as_text
 from netsolve.io.text import LARGEST_FILE, refusal
 from netsolve.units import clock_face, figures, to_si
 
@@ -24,7 +24,7 @@ _CONTROL_CHARACTER = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\u
 _WIDEST_COLUMN = 40
 
 
-def read_workbook(path: Path, data: bytes) -> list[Sheet]:
+def read_workbook(path: Path, data: bytes) -> list[Worksheet]:
     try:
         _check_archive(path, data)
         with warnings.catch_warnings():
@@ -46,13 +46,13 @@ def _check_archive(path: Path, data: bytes) -> None:
             raise refusal(path, cause)
 
 
-def _sheets(path: Path, data: bytes) -> list[Sheet]:
+def _sheets(path: Path, data: bytes) -> list[Worksheet]:
     """A formula gives its saved result; if the workbook has none, its own text."""
-    sheets: dict[str, Sheet] = {}
+    sheets: dict[str, Worksheet] = {}
     formulas: dict[tuple[str, int], list[Cell]] = {}
     for name, line, cells in _rows(path, data, results=False):
         row = [_cell(cell) for cell in cells]
-        sheets.setdefault(name, Sheet(name, f"{path}:{name}")).add(line, row)
+        sheets.setdefault(name, Worksheet(name, f"{path}:{name}")).add(line, row)
         if any(cell.data_type == "f" for cell in cells):
             formulas[name, line] = row
     for name, line, cells in _rows(path, data, results=True) if formulas else ():

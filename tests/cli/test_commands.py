@@ -195,13 +195,13 @@ def test_sweep_reads_its_scenarios_from_a_table(run):
 
 
 def test_a_table_of_scenarios_gets_all_its_faults_and_no_unit_is_guessed(run):
-    Path("s.csv").write_text("3.diameter,Dok.demand (L/s),4.length (m)\n100,1,5\n100,1,far\n")
+    Path("s.csv").write_text("3.diameter,Dok.demand (L/s),4.length (m)\n100,1,5\n\n100,1,far\n")
     status, _, err = run("sweep", TOWN, "s.csv")
     first, second, third = err.splitlines()
     assert status == 2
     assert "the unit is not stated" in first
     assert 'Did you mean "Dock"' in second
-    assert third.startswith("s.csv:3: column 3")
+    assert third.startswith("s.csv:4: column 3")
 
 
 def test_fire_flow_and_outages_are_ranked_and_drawn(run):

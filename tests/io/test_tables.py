@@ -8,7 +8,7 @@ from pytest import approx
 
 from netsolve import InputError, Network
 from netsolve.io import read, write, write_template
-from netsolve.io.sheets import read_sheet, write_sheets
+from netsolve.io.worksheets import read_sheet, write_sheets
 
 TABLE = """ID,From,To,Length (m),Diameter (mm),Roughness (mm),From head (m),To demand (L/s)
 1,R,A,1200,150,0.25,50.5,2.5
@@ -178,11 +178,11 @@ def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(tmp_path, faults, m
 def test_any_table_comes_back_as_it_was_written(tmp_path, name):
     rows = [["id", "value"], ["007", 1.5], ["=1+1", None], ["节点", -2e-7]]
     write_sheets(tmp_path / name, {"sheet": rows})
-    assert read_sheet(tmp_path / name) == rows
+    assert read_sheet(tmp_path / name, None, []).rows == rows
 
 
 def test_a_sheet_with_decimal_commas_gives_numbers(saved):
-    rows = read_sheet(saved("a.csv", "name;d (mm)\nlow;1,5\nhigh;1,200\nnone\n"))
+    rows = read_sheet(saved("a.csv", "name;d (mm)\nlow;1,5\nhigh;1,200\nnone\n"), None, []).rows
     assert rows == [["name", "d (mm)"], ["low", 1.5], ["high", 1.2], ["none", None]]
 
 

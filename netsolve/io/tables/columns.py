@@ -9,7 +9,7 @@ from typing import Any
 
 from netsolve.errors import InputError
 from netsolve.fields import Choice, Field, Flag, Number, Points, Records, Row, Text
-from netsolve.io.cells import Cell, Sheet, as_text
+from netsolve.io.cells import Cell, Worksheet, as_text
 from netsolve.io.tables.stated import HeadingError, StatedScale
 from netsolve.io.toml.syntax import parse
 from netsolve.units import Scale
@@ -29,7 +29,7 @@ class Column(Field):
     """A field as one column gives it: in that column's units and that sheet's way with numbers."""
 
     field: Field
-    sheet: Sheet
+    sheet: Worksheet
     scale: StatedScale
     blame_heading: Callable[[HeadingError], None]
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import islice, zip_longest
 
 from netsolve.errors import Fault, closest
-from netsolve.io.cells import Cell, Sheet, as_text
+from netsolve.io.cells import Cell, Worksheet, as_text
 from netsolve.io.draft import Draft
 from netsolve.io.tables.headings import Heading, read_heading, squeezed, units_in
 
@@ -24,7 +24,7 @@ _MISSPELT = 0.8
 class Layout:
     """The columns of a sheet. `header` is None if no row names all the `needed` keys."""
 
-    def __init__(self, sheet: Sheet, keys: Collection[str], needed: Collection[str]) -> None:
+    def __init__(self, sheet: Worksheet, keys: Collection[str], needed: Collection[str]) -> None:
         self.sheet, self._keys = sheet, keys
         self.header: int | None = None
         self.headings: dict[int, Heading] = {}

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from netsolve.elements import KINDS, LINK_KINDS, NODE_KINDS
 from netsolve.errors import Fault, InputError
 from netsolve.fields import Field, Number, Row, describe
-from netsolve.io.cells import Cell, Sheet, as_text
+from netsolve.io.cells import Cell, Worksheet, as_text
 from netsolve.io.draft import Draft, Subject
 from netsolve.io.tables.columns import Column
 from netsolve.io.tables.headings import Heading, squeezed
@@ -24,7 +24,7 @@ _ENDS = ("from", "to")
 _OF_THE_END_NODE = ("demand", "elevation")
 
 
-def layout_of(sheet: Sheet, kinds: Collection[str]) -> Layout:
+def layout_of(sheet: Worksheet, kinds: Collection[str]) -> Layout:
     """The columns of a table that may hold these kinds, which are all nodes or all links."""
     keys = {"id", "kind", *(field.name for kind in kinds for field in KINDS[kind].fields)}
     if not are_links(kinds):

@@ -10,7 +10,7 @@ from netsolve.controls import control_fields
 from netsolve.errors import Fault, InputError
 from netsolve.fields import Number
 from netsolve.fluid import FLUID_FIELDS
-from netsolve.io.cells import Cell, Sheet, as_text
+from netsolve.io.cells import Cell, Worksheet, as_text
 from netsolve.io.document import SETTINGS, Document, names_result
 from netsolve.io.draft import Draft
 from netsolve.io.tables.columns import listed
@@ -39,7 +39,7 @@ class OperationReader:
         self.draft, self.places = draft, places
         self.document: Document = {}
 
-    def read(self, meaning: str, sheet: Sheet) -> None:
+    def read(self, meaning: str, sheet: Worksheet) -> None:
         readers = {
             "patterns": self._patterns, "controls": self._controls, "rules": self._rules,
             "epanet": self._kept,
@@ -60,7 +60,7 @@ class OperationReader:
             if mark == "#" and (start in SETTINGS or start in _SECTION_OF):
                 self._setting(layout.sheet, i, name)
 
-    def _setting(self, sheet: Sheet, i: int, name: str) -> None:
+    def _setting(self, sheet: Worksheet, i: int, name: str) -> None:
         """A row of name, value, and perhaps unit."""
         value, unit = [*sheet.rows[i][1:3], None, None][:2]
         if value is None:
@@ -80,7 +80,7 @@ class OperationReader:
             else:
                 table[key] = as_text(value)
 
-    def _patterns(self, sheet: Sheet) -> None:
+    def _patterns(self, sheet: Worksheet) -> None:
         """A column for each pattern beside one headed Period, or a row for each under ID."""
         words = ("period", "step", "id", "name", "pattern")
         header = next((i for i, row in enumerate(sheet.rows) if _word(row, 0) in words), None)
@@ -104,7 +104,7 @@ class OperationReader:
                 patterns[name] = [1.0]  # so that what uses it is not blamed as well
                 patterns[name] = ["" if cell is None else sheet.plain(cell) for cell in cells]
 
-    def _named_columns(self, sheet: Sheet, header: int) -> list[tuple[int, int, list[Cell]]]:
+    def _named_columns(self, sheet: Worksheet, header: int) -> list[tuple[int, int, list[Cell]]]:
         """The row and column where each starts, and its cells; all but the first column."""
         width = len(sheet.rows[header])
         for i, row in enumerate(sheet.rows[header:], header):
@@ -113,13 +113,13 @@ class OperationReader:
         columns = enumerate(zip_longest(*(row[:width] for row in sheet.rows[header:])))
         return [(header, j, list(cells)) for j, cells in columns if j and cells[0] is not None]
 
-    def _controls(self, sheet: Sheet) -> None:
+    def _controls(self, sheet: Worksheet) -> None:
         controls = self.document.setdefault("controls", [])
         for place, given in self._records(sheet, CONTROL_KEYS, "link"):
             controls.append(given)
             self.places.add(("control", str(len(controls))), place)
 
-    def _rules(self, sheet: Sheet) -> None:
+    def _rules(self, sheet: Worksheet) -> None:
         rules = self.document.setdefault("rules", {})
         for place, given in self._records(sheet, RULE_KEYS, "when"):
             name = given.pop("id", str(len(rules) + 1))
@@ -128,13 +128,13 @@ class OperationReader:
             rules.setdefault(name, given)
             self.places.add(("rule", name), place)
 
-    def _kept(self, sheet: Sheet) -> None:
+    def _kept(self, sheet: Worksheet) -> None:
         kept = self.document.setdefault("epanet", {})
         for _, given in self._records(sheet, ("section", "line"), "section"):
             kept.setdefault(given.get("section", ""), []).append(given.get("line", ""))
 
     def _records(
-        self, sheet: Sheet, keys: tuple[str, ...], needed: str
+        self, sheet: Worksheet, keys: tuple[str, ...], needed: str
     ) -> Iterator[tuple[Place, dict[str, str]]]:
         """Each row's place, and its cells as text, with the heading's unit after a bare number."""
         layout = Layout(sheet, keys, (needed,))
@@ -184,5 +184,5 @@ def _with_unit(cell: Cell, unit: str) -> str:
     return f"{text} {unit}" if unit and is_bare(text) else text
 
 
-def _cell_place(sheet: Sheet, row: int, column: int, key: str | None) -> str:
+def _cell_place(sheet: Worksheet, row: int, column: int, key: str | None) -> str:
     return sheet.place(row, column)

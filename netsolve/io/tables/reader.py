@@ -8,7 +8,7 @@ from pathlib import Path
 
 from netsolve.elements import KINDS, LINK_KINDS, NODE_KINDS
 from netsolve.errors import Fault, closest
-from netsolve.io.cells import Sheet
+from netsolve.io.cells import Worksheet
 from netsolve.io.document import read_operation, read_preamble
 from netsolve.io.draft import Draft
 from netsolve.io.tables.headings import SHEETS, sheet_meaning, squeezed
@@ -28,7 +28,7 @@ _PIPE_HEADER = "ID, From, To, Length (m), Diameter (mm), Roughness (mm)"
 Tables = list[tuple[Layout, Collection[str]]]
 
 
-def read_tables(path: Path, sheets: list[Sheet]) -> Network:
+def read_tables(path: Path, sheets: list[Worksheet]) -> Network:
     places = Locator(path)
     draft = Draft(places)
     operation, tables = OperationReader(draft, places), Tables()
@@ -63,7 +63,7 @@ def read_tables(path: Path, sheets: list[Sheet]) -> Network:
     return draft.finish()
 
 
-def _meanings(draft: Draft, sheets: list[Sheet]) -> list[tuple[str, Sheet]]:
+def _meanings(draft: Draft, sheets: list[Worksheet]) -> list[tuple[str, Worksheet]]:
     """What each sheet holds. If none is named for links, one with From and To holds the pipes."""
     meanings = [sheet_meaning(sheet.name) for sheet in sheets]
     if len(sheets) == 1 and not are_links(_KINDS_IN.get(meanings[0] or "", NODE_KINDS)):

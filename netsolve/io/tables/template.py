@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 
 from netsolve.io.contents import Contents
-from netsolve.io.sheets import write_sheets
 from netsolve.io.tables.writer import network_sheets
+from netsolve.io.worksheets import write_sheets
 from netsolve.network import Network
 
 _GUIDE = (

@@ -14,12 +14,12 @@ from netsolve.fields import Field, Number, Points, Row, dimension_of, is_unknown
 from netsolve.io.contents import Contents, with_unit
 from netsolve.io.delimited import SUFFIXES
 from netsolve.io.document import SETTINGS, Document
-from netsolve.io.sheets import write_sheets
 from netsolve.io.tables.headings import Heading, sheet_meaning
 from netsolve.io.tables.read_operation import CONTROL_KEYS, RULE_KEYS
 from netsolve.io.tables.stated import PLAIN, SI, StatedScale
 from netsolve.io.text import refusal
 from netsolve.io.toml.syntax import inline
+from netsolve.io.worksheets import write_sheets
 from netsolve.units import Scale, Units
 
 Rows = list[list[Any]]

@@ -13,7 +13,7 @@ from typing import Any
 
 from netsolve.errors import InputError, listing
 from netsolve.io.atomic import replacing
-from netsolve.io.cells import Cell, Sheet
+from netsolve.io.cells import Cell, Worksheet
 from netsolve.io.delimited import SUFFIXES, read_delimited, write_delimited
 from netsolve.io.text import ZIP, decode, read_bytes, refusal
 from netsolve.io.workbook import read_workbook, write_workbook
@@ -21,25 +21,26 @@ from netsolve.io.workbook import read_workbook, write_workbook
 _NUMERAL = re.compile(r"[-+−]?(?!0\d)[\d.,][\d.,'’\s]*+(?:[eE][-+]?\d++)?")
 
 
-def read_sheet(path: str | os.PathLike[str], encoding: str | None = None) -> list[list[Cell]]:
-    """The rows of a CSV file or of a workbook's first sheet, all of one length, less blank ones.
+def read_sheet(path: Path, encoding: str | None, notes: list[str]) -> Worksheet:
+    """A CSV file or a workbook's first sheet, with its rows all of one length.
 
     A cell is a float if it is a number, however written; None if blank; otherwise text, like 007.
+    A guess at the encoding is added to `notes`.
     """
-    path = Path(path)
     data = read_bytes(path)
     if data.startswith(ZIP):
-        sheet = next(iter(read_workbook(path, data)), Sheet("", ""))
+        sheet = next(iter(read_workbook(path, data)), Worksheet("", ""))
     else:
-        sheet = read_delimited(path, decode(data, path, encoding, []))
+        sheet = read_delimited(path, decode(data, path, encoding, notes))
     width = max(map(len, sheet.rows), default=0)
-    return [
+    sheet.rows = [
         [_typed(sheet, i, j) if j < len(row) else None for j in range(width)]
         for i, row in enumerate(sheet.rows)
     ]
+    return sheet
 
 
-def _typed(sheet: Sheet, row: int, column: int) -> Cell:
+def _typed(sheet: Worksheet, row: int, column: int) -> Cell:
     cell = sheet.rows[row][column]
     if not isinstance(cell, str) or not _NUMERAL.fullmatch(cell):
         return cell
