@@ -23,7 +23,7 @@ from netsolve import plot
 
 def street_grid(side, placed):
     """A square of about 2·side² pipes, fed from a corner."""
-    network = ns.Network(units="si")
+    network = ns.Network(report_units="si")
     network.add_reservoir("source", head=100, **({"x": -100, "y": 0} if placed else {}))
     network.add_pipe("feed", "source", "0,0", length=100, diameter=1.0, hazen_williams=120)
     street = {"length": 100, "diameter": 0.3, "hazen_williams": 120}

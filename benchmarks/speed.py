@@ -25,22 +25,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from generated import write_grid
 from timing import duration, machine, medians, print_row
-from toolkit import Epanet, tightest_accuracy
+from toolkit import Epanet, accuracies
 
 import netsolve as ns
 from netsolve.examples import example_path
 
 WNTR_RUN = """
-import statistics, sys, time, warnings, wntr
+import sys, warnings, wntr
 warnings.simplefilter("ignore")
-times = []
-for _ in range(3):
-    start = time.perf_counter()
+for _ in sys.stdin:
     network = wntr.network.WaterNetworkModel(sys.argv[1])
     network.options.time.duration = 0
-    wntr.sim.EpanetSimulator(network).run_sim(file_prefix=sys.argv[2])
-    times.append(time.perf_counter() - start)
-print(statistics.median(times))
+    wntr.sim.EpanetSimulator(network).run_sim()
+    print(flush=True)
 """
 
 
@@ -78,40 +75,49 @@ def agreement_with(solution: ns.Solution, epanet: Epanet) -> str:
 
 
 def cold(files: Files) -> Iterator[Row]:
-    for path, target in files.choose(
-        {"KL": 1.5, "Net6": 1.0, "BWSN_Network_2": 1.0}, 15_000
-    ).items():
-        accuracy = tightest_accuracy(path)
-        model, epanet = ns.prepare(ns.read(path)), Epanet(path, accuracy).order()
-        times = medians(model.solve, epanet.solve)
-        work = f"`model.solve()` from cold, {path.stem}, against `initH` + `runH` at {accuracy:g}"
-        yield Row(work, *times, target, agreement_with(model.solve(), epanet))
+    targets = {"KL": 1.5, "Net6": 1.0, "BWSN_Network_2": 1.0}
+    for path, target in files.choose(targets, 15_000).items():
+        for accuracy in accuracies(path):
+            model, epanet = ns.prepare(ns.read(path)), Epanet(path, accuracy).order()
+            times = medians(model.solve, epanet.solve, budget=10)
+            work = f"`model.solve()` from cold, {path.stem}, against `initH` + `runH`"
+            answers = agreement_with(model.solve(), epanet)
+            yield Row(f"{work} at {accuracy:g}", *times, target, answers)
 
 
 def from_file(files: Files) -> Iterator[Row]:
     for path, target in files.choose({"BWSN_Network_2": 2.5}, 15_000).items():
-        yield from _from_file(path, target, files.scratch)
+        for accuracy in accuracies(path):
+            yield _from_file(path, accuracy, target)
+        if find_spec("wntr"):
+            yield _against_wntr(path, target and 0.1, files.scratch)
 
 
-def _from_file(path: Path, target: float | None, scratch: Path) -> Iterator[Row]:
-    accuracy = tightest_accuracy(path)
+def _from_file(path: Path, accuracy: float, target: float | None) -> Row:
     works = (lambda: ns.solve(ns.read(path)), lambda: Epanet(path, accuracy).order().solve())
-    ours, theirs = medians(*works, budget=8)
-    work = f"File to answer, {path.stem}, against"
-    answers = agreement_with(works[0](), works[1]())
-    yield Row(f"{work} `open` + `openH` + `runH` at {accuracy:g}", ours, theirs, target, answers)
-    if find_spec("wntr"):  # in a process of its own, since it ships another EPANET
-        command = [sys.executable, "-c", WNTR_RUN, path.resolve(), scratch / "wntr"]
-        wntr = subprocess.run(command, capture_output=True, text=True, cwd=scratch, check=False)
-        if wntr.returncode == 0:
-            yield Row(f"{work} WNTR's read and run", ours, float(wntr.stdout), target and 0.1)
-        else:
-            print(f"WNTR failed on {path.name}: {wntr.stderr.splitlines()[-1]}", file=sys.stderr)
+    work = f"File to answer, {path.stem}, against `open` + `openH` + `runH` at {accuracy:g}"
+    return Row(work, *medians(*works, budget=10), target, agreement_with(works[0](), works[1]()))
+
+
+def _against_wntr(path: Path, target: float | None, scratch: Path) -> Row:
+    """WNTR ships another EPANET, so it runs in a process of its own, once for each line sent."""
+    command = [sys.executable, "-c", WNTR_RUN, str(path.resolve())]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=scratch, text=True, bufsize=1, **pipes) as wntr:
+
+        def theirs() -> None:
+            print(file=wntr.stdin)
+            if not wntr.stdout.readline():
+                raise SystemExit(f"WNTR failed on {path.name}")
+
+        theirs()  # which waits for its imports
+        times = medians(lambda: ns.solve(ns.read(path)), theirs, least=7)
+    return Row(f"File to answer, {path.stem}, against WNTR's read and run", *times, target)
 
 
 def grid(files: Files) -> Iterator[Row]:
     path = files.grid(20_000)
-    accuracy, network = tightest_accuracy(path), ns.read(path)
+    accuracy, network = accuracies(path)[-1], ns.read(path)
     opened, solved = [Epanet(path, accuracy) for _ in range(3)], []
     works = (lambda: ns.solve(network), lambda: solved.append(opened.pop().order().solve()))
     times = medians(*works, budget=0)
@@ -141,7 +147,7 @@ def sweep(files: Files) -> Iterator[Row]:
 
 
 def _sweep(path: Path, count: int, target: float | None) -> Row:
-    network, epanet = ns.read(path), Epanet(path, tightest_accuracy(path)).order().solve()
+    network, epanet = ns.read(path), Epanet(path, accuracies(path)[-1]).order().solve()
     pipes, sizes = _scenarios(network, count)
     values, nodes = dict(zip(pipes, sizes.T)), epanet.node_ids()
     works = (
@@ -196,7 +202,7 @@ def simulation(files: Files) -> Iterator[Row]:
 
 
 def _simulation(path: Path, target: float | None) -> Row:
-    accuracy = tightest_accuracy(path)
+    accuracy = accuracies(path)[-1]
     network, epanet = ns.read(path), Epanet(path, accuracy).order()
     times = medians(lambda: ns.simulate(network), epanet.simulate, budget=8)
     found = ns.simulate(network)

@@ -11,7 +11,7 @@ from epanet import toolkit as en
 
 FOOT = 0.3048
 TRIALS = 300
-_SUSPICIOUS = 40
+_STEADY = 40
 _US_UNITS = {en.CFS, en.GPM, en.MGD, en.IMGD, en.AFD}
 
 warnings.filterwarnings("ignore", "WARNING")  # the toolkit's word for negative pressures
@@ -67,13 +67,17 @@ class Epanet:
         return heads
 
 
-def tightest_accuracy(path: Path) -> float:
-    """1e-6, or the tightest that EPANET reaches steadily.
+def accuracies(path: Path) -> list[float]:
+    """1e-6, or the tightest at which EPANET converges; then the tightest that it reaches steadily.
 
-    Where it only stumbles on an accuracy after scores of iterations of round-off, timing it
-    there would flatter netsolve.
+    It may stumble on an accuracy only after scores of iterations of round-off, and timing it
+    there alone would flatter netsolve.
     """
+    found = []
     for accuracy in (1e-6, 1e-5, 1e-4):
-        if Epanet(path, accuracy).order().solve().iterations() <= _SUSPICIOUS:
-            return accuracy
-    return 1e-3
+        iterations = Epanet(path, accuracy).order().solve().iterations()
+        if iterations <= _STEADY:
+            return [*found, accuracy]
+        if iterations <= TRIALS and not found:
+            found.append(accuracy)
+    return [*found, 1e-3]

@@ -35,7 +35,7 @@ def city(size=2400):
         for step in nx.utils.pairwise(route):
             served[frozenset(step)] += 1
 
-    network = ns.Network("A generated city", units="si")
+    network = ns.Network("A generated city", report_units="si")
     names = [sources.get(i, f"J{i}") for i in range(size)]
     for i, (x, y) in enumerate(corners.tolist()):
         if i in sources:

@@ -4,14 +4,15 @@ The public names are those in `__all__`, here and in `netsolve.physics` and `net
 Every other module is internal.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING
+import importlib
+import typing
 
 from netsolve import physics
 from netsolve.errors import InputError, SolveError
 from netsolve.examples import example
 from netsolve.fluid import Fluid, water
 from netsolve.io import read, write
+from netsolve.io.slips import check
 from netsolve.model import Model, prepare
 from netsolve.network import Network
 from netsolve.solution import Solution
@@ -34,6 +35,7 @@ __all__ = [
     "Network",
     "Solution",
     "SolveError",
+    "check",
     "compare",
     "design",
     "example",
@@ -54,12 +56,16 @@ __all__ = [
     "write",
 ]
 
-if TYPE_CHECKING:
+if typing.TYPE_CHECKING:
     from netsolve import plot
 else:
 
     def __getattr__(name: str) -> object:
         """`ns.plot` is imported when first used, since matplotlib is slow to load."""
         if name == "plot":
-            return import_module("netsolve.plot")
+            return importlib.import_module("netsolve.plot")
         raise AttributeError(f"module 'netsolve' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+MISSPELT = 0.8
+"""A name this like a known one is taken for a slip, and not for a name of the user's own."""
 _FAULTS_SHOWN = 50
 _NAMES_SEARCHED = 20_000
 _NAMES_COMPARED = 300
@@ -57,6 +59,10 @@ class SolveError(RuntimeError):
     def __init__(self, message: str, elements: Iterable[str] = ()) -> None:
         super().__init__(message)
         self.elements = tuple(elements)
+
+
+class ReadingNote(UserWarning):
+    """What a reader had to assume, or passed over."""
 
 
 @dataclass(frozen=True)

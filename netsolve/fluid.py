@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -61,6 +62,15 @@ class Fluid:
 def water(temperature: Any = _ROOM_TEMPERATURE) -> Fluid:
     """Water at a temperature from 0 to 110 °C: "60 degC", or a number of kelvin."""
     return Fluid(temperature=temperature)
+
+
+def as_fluid(fluid: Any) -> Fluid:
+    """A Fluid from itself, from a mapping like the file's `[fluid]`, or from None for water."""
+    if isinstance(fluid, Fluid):
+        return fluid
+    if fluid is None or isinstance(fluid, Mapping):
+        return Fluid(**read_settings(FLUID_FIELDS, fluid or {}, Scale(), "fluid"))
+    raise InputError("fluid must be an ns.Fluid, such as ns.water('60 degC')")
 
 
 def _complete(given: Row) -> dict[str, float]:

@@ -14,11 +14,12 @@ from netsolve.controls import Control, read_control
 from netsolve.elements import KINDS, LINK_KINDS, NODE_KINDS
 from netsolve.errors import Fault, InputError, suggestion
 from netsolve.fields import Row, as_list, describe, read_row
-from netsolve.fluid import Fluid, water
+from netsolve.fluid import Fluid, as_fluid
 from netsolve.rules import Rule, read_rule
 from netsolve.settings import Options, Times
 from netsolve.units import SYSTEMS, Scale, Units, to_si
 
+End = str | None
 Link = tuple[Any, Any, dict[str, Any]]
 """A link's start node, end node and attributes."""
 
@@ -28,25 +29,26 @@ class Network:
 
     An edge's key is the link's id. Attributes are plain SI values under the names that the
     network file uses. The `add_` methods take SI numbers, strings such as "250 gpm", or pint
-    quantities. `units` affects only reports and files. Other keywords are the `options`.
+    quantities, whatever the `report_units`. Other keywords are the `options`.
     """
 
     def __init__(
         self,
         title: str = "",
         *,
-        fluid: Fluid | None = None,
-        units: Units | Mapping[str, str] | str | None = None,
+        fluid: Fluid | Mapping[str, Any] | None = None,
+        report_units: Units | Mapping[str, str] | str | None = None,
         **options: Any,
     ) -> None:
+        if "units" in options:
+            raise InputError("bare numbers in Python are always SI. For reports, give report_units")
+        options = {**options.pop("options", {}), **options}
         self.title = title
-        self.fluid = water() if fluid is None else fluid
-        self.units = as_units(units)
+        self.fluid = as_fluid(fluid)
+        self.units = as_units(report_units)
         self.options = Options()
         self.options.gravity = options.pop("gravity", None)
         self.options.emitter_exponent = options.pop("emitter_exponent", None)
-        if not isinstance(self.fluid, Fluid):
-            raise InputError("fluid must be an ns.Fluid, such as ns.water('60 degC')")
         self.options.update(options, self._si)
         self.times = Times()
         self.patterns: dict[str, list[float]] = {}
@@ -100,40 +102,45 @@ class Network:
 
     # Links
 
-    def add_pipe(self, id: str, start: str, end: str, **fields: Any) -> None:
+    def add_pipe(self, id: str, start: End = None, end: End = None, **fields: Any) -> None:
         """Add a pipe: `length`, `diameter`, and a friction law such as `roughness`."""
         self.add_link("pipe", id, start, end, **fields)
 
-    def add_pump(self, id: str, start: str, end: str, **fields: Any) -> None:
+    def add_pump(self, id: str, start: End = None, end: End = None, **fields: Any) -> None:
         """Add a pump with a `curve`, or a fixed `head`, `power` or `flow`."""
         self.add_link("pump", id, start, end, **fields)
 
-    def add_turbine(self, id: str, start: str, end: str, **fields: Any) -> None:
+    def add_turbine(self, id: str, start: End = None, end: End = None, **fields: Any) -> None:
         """Add a turbine with a `curve`, or a fixed `head`, `power` or `flow`."""
         self.add_link("turbine", id, start, end, **fields)
 
-    def add_valve(self, id: str, start: str, end: str, **fields: Any) -> None:
+    def add_valve(self, id: str, start: End = None, end: End = None, **fields: Any) -> None:
         """Add a control valve: `type`, `diameter`, `setting`."""
         self.add_link("valve", id, start, end, **fields)
 
-    def add_fitting(self, id: str, start: str, end: str, **fields: Any) -> None:
+    def add_fitting(self, id: str, start: End = None, end: End = None, **fields: Any) -> None:
         """Add a local loss: `diameter`, and `k` or `type`."""
         self.add_link("fitting", id, start, end, **fields)
 
-    def add_transition(self, id: str, start: str, end: str, **fields: Any) -> None:
+    def add_transition(self, id: str, start: End = None, end: End = None, **fields: Any) -> None:
         """Add a change of bore from `diameter` to `end_diameter`."""
         self.add_link("transition", id, start, end, **fields)
 
-    def add_meter(self, id: str, start: str, end: str, **fields: Any) -> None:
+    def add_meter(self, id: str, start: End = None, end: End = None, **fields: Any) -> None:
         """Add an orifice or venturi meter."""
         self.add_link("meter", id, start, end, **fields)
 
-    def add_packed_bed(self, id: str, start: str, end: str, **fields: Any) -> None:
+    def add_packed_bed(self, id: str, start: End = None, end: End = None, **fields: Any) -> None:
         """Add a packed bed."""
         self.add_link("packed_bed", id, start, end, **fields)
 
-    def add_link(self, kind: str, id: str, start: str, end: str, /, **fields: Any) -> None:
-        """Add a link of any kind. Its nodes may be added later."""
+    def add_link(
+        self, kind: str, id: str, start: End = None, end: End = None, /, **fields: Any
+    ) -> None:
+        """Add a link of any kind. Its nodes may be added later, and given as "from" and "to"."""
+        start, end = fields.pop("from", start), fields.pop("to", end)
+        if start is None or end is None:
+            raise InputError(f"{describe((kind, str(id)))} needs a start node and an end node")
         name, start, end = _as_id(id), _as_id(start), _as_id(end)
         if name in self._links and name in self._find_links():
             raise InputError(f'there is already a link "{name}"')
@@ -238,12 +245,12 @@ class Network:
     @property
     def _scale(self) -> Scale:
         """The units of this network's file and reports."""
-        weight = self.fluid.density * self.options.gravity
-        return Scale(as_units(self.units), weight, self.options.emitter_exponent)
+        return replace(self._si, units=as_units(self.units))
 
     @property
     def _si(self) -> Scale:
-        return Scale(_SI, self.fluid.density * self.options.gravity, self.options.emitter_exponent)
+        weight = as_fluid(self.fluid).density * self.options.gravity
+        return Scale(_SI, weight, self.options.emitter_exponent)
 
     @property
     def _has_graph(self) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from netsolve.arrays import Array, Indices, Mask
-from netsolve.elements import LINK_KINDS, meter
+from netsolve.elements import LINK_KINDS, meter, tank
 from netsolve.elements.minor_losses import Coefficients
 from netsolve.errors import Notice, listing
 from netsolve.results import Results
@@ -39,17 +39,33 @@ def _cut_off(results: Results) -> Iterator[Notice]:
     if cut_off.any():
         names = _names(results, np.flatnonzero(cut_off))
         message = f"no open path joins {listing(names)} to a fixed head"
-        if unserved := results.unserved[cut_off].sum() + (case.draw_off - results.draw_off).sum():
+        if unserved := results.unserved[cut_off].sum():
             message += f"; {show(unserved, 'flow')} of demand is not served"
         if stranded := -np.minimum(case.demand[cut_off], 0.0).sum():
             message += f"; {show(stranded, 'flow')} of inflow has nowhere to go"
+        if empty := _empty_tanks_beside(results, cut_off):
+            message += f"; tank {listing(empty)} is empty"
         yield Notice("cut-off", message, names)
-    short = np.flatnonzero((results.unserved > 1e-9) & ~cut_off)
+    short = np.flatnonzero((results.shortfall > 1e-9) & ~cut_off)
     if short.size:
-        names = _names(results, short[np.argsort(-results.unserved[short])])
-        lack = show(results.unserved[short].sum(), "flow")
+        names = _names(results, short[np.argsort(-results.shortfall[short])])
+        lack = show(results.shortfall[short].sum(), "flow")
         message = f"the pressure at {listing(names)} is too low for {lack} of the demand"
         yield Notice("demand-not-met", message, names)
+    if (shut := np.flatnonzero(case.closed & (case.wanted_draw_off > 0))).size:
+        names, lack = tuple(case.elements.links[k] for k in shut), case.wanted_draw_off[shut].sum()
+        message = f"pipe {listing(names)} is closed, so {show(lack, 'flow')} is not drawn off it"
+        yield Notice("draw-off-not-served", message, names)
+
+
+def _empty_tanks_beside(results: Results, nodes: Mask) -> tuple[str, ...]:
+    case = results.case
+    if "tank" not in case.tables:
+        return ()
+    tanks = np.arange(len(nodes))[case.spans["tank"]]
+    beside = np.concatenate([results.start[nodes[results.end]], results.end[nodes[results.start]]])
+    empty = tank.drained(case.tables["tank"]["level"], case.tables["tank"])
+    return _names(results, tanks[empty & np.isin(tanks, beside)])
 
 
 def _datums(results: Results) -> Iterator[Notice]:
@@ -79,7 +95,8 @@ def _low_pressures(results: Results) -> Iterator[Notice]:
         message = f"the pressure is negative at {listing(names)}, down to {lowest}"
         if not boils.any():
             in_pipe = show(static[negative].min(), "pressure")
-            message += f" ({in_pipe} static): below atmospheric, so air may be drawn in"
+            message += f" ({in_pipe} static)" if in_pipe != lowest else ""
+            message += ": below atmospheric, so air may be drawn in"
         yield Notice("negative-pressure", message, names)
     if (low := (static < -_SLIGHT_VACUUM * conditions.weight) & ~negative & ~boils).any():
         names, lowest = worst_first(low, static)
@@ -140,17 +157,14 @@ def _outlets(results: Results) -> Iterator[Notice]:
 
 
 def _valves_that_cannot_hold(results: Results) -> Iterator[Notice]:
-    case, outcome = results.case, results.outcome
-    switches, show = case.system.switches, case.conditions.scale.show
-    missed = switches.margin(outcome.head[switches.node]) < -_PRESSURE_SLACK
-    for i in np.flatnonzero(
-        missed & outcome.excused[switches.links] & (outcome.flow[switches.links] > 0)
-    ):
-        name, node = case.elements.links[switches.links[i]], switches.node[i]
-        setting = (switches.held[i] - case.elevation[node]) * case.conditions.weight
+    case = results.case
+    system, show = case.system, case.conditions.scale.show
+    for link in results.unheld:
+        node = (results.end if system.links.holds[link] > 0 else results.start)[link]
+        name, setting = case.elements.links[link], system.links.held[link] * case.conditions.weight
         message = (
             f'valve "{name}" cannot hold {show(setting, "pressure")} at '
             f'"{case.elements.nodes[node]}", which has {show(results.pressure[node], "pressure")}: '
-            "the flow through it is fixed by the demands, so it is left open"
+            "the demands need a flow through it, so it is left open"
         )
         yield Notice("valve-cannot-hold", message, (name,))

@@ -8,15 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from netsolve.arrays import Array, Mask
+from netsolve.arrays import Array, Indices, Mask
 from netsolve.elements import LINK_KINDS, NODE_KINDS
 from netsolve.elements.kinds import LinkKind, Solved
 from netsolve.elements.table import Column, Table
 from netsolve.solvers.anchoring import HOLD, LOWER, UPPER
 from netsolve.solvers.case import Case
-from netsolve.solvers.graphs import components
+from netsolve.solvers.graphs import components, sums
 from netsolve.solvers.run import Outcome
 
+_MISSED_SETTING = 1e-4
+"""Metres of head."""
 _STATUSES = np.array(["open", "active", "closed"], object)
 
 
@@ -63,8 +65,8 @@ class Results:
         return flows
 
     @cached_property
-    def unserved(self) -> Array:
-        """The demand that each node does not get, being cut off or short of pressure."""
+    def shortfall(self) -> Array:
+        """The part of its own demand that each node lacks, being cut off or short of pressure."""
         wanted = np.maximum(self.case.demand, 0.0)
         if "served" in self.drained:
             return wanted - self.drained["served"]
@@ -72,7 +74,25 @@ class Results:
 
     @cached_property
     def draw_off(self) -> Array:
-        return np.where(np.isnan(self.headloss), 0.0, self.case.draw_off)
+        """What leaves each link along its length. It is drawn as a demand at the link's end."""
+        return np.where(np.isnan(self.head[self.end]), 0.0, self.case.draw_off)
+
+    @cached_property
+    def unserved(self) -> Array:
+        """Each node's shortfall, with the draw-off that is lost along pipes that end there."""
+        if not any(table.has("draw_off") for table in self.case.tables.values()):
+            return self.shortfall
+        return self.shortfall + sums(
+            self.end, self.case.wanted_draw_off - self.draw_off, len(self.head)
+        )
+
+    @cached_property
+    def unheld(self) -> Indices:
+        """The pressure valves that are open and miss their settings."""
+        switches, outcome = self.case.system.switches, self.outcome
+        missed = switches.margin(outcome.head[switches.node]) < -_MISSED_SETTING
+        links = switches.links[missed]
+        return links[outcome.excused[links] & (outcome.flow[links] > 0)]
 
     @cached_property
     def demand(self) -> Array:
@@ -80,7 +100,7 @@ class Results:
         count = len(self.head)
         inflow = np.bincount(self.end, self.flow - self.draw_off, count)
         inflow -= np.bincount(self.start, self.flow, count)
-        leaving = np.where(np.isnan(self.head), 0.0, self.case.demand - self.unserved)
+        leaving = np.where(np.isnan(self.head), 0.0, self.case.demand - self.shortfall)
         leaving += sum(flow for result, flow in self.drained.items() if result != "served")
         return np.where(self.case.fixed_heads[1][:count], inflow, leaving) + 0.0
 

@@ -82,6 +82,7 @@ class Options(Settings):
         Number("rule_length_margin", "length", default=0.0, least=0),
         Number("rule_flow_margin", "flow", default=0.0, least=0),
         Number("rule_pressure_margin", "pressure", default=0.0, least=0),
+        Number("rule_number_margin", default=0.0, least=0),
     )
     gravity: float
     friction: str
@@ -102,6 +103,7 @@ class Options(Settings):
     rule_length_margin: float
     rule_flow_margin: float
     rule_pressure_margin: float
+    rule_number_margin: float
 
 
 class Times(Settings):

@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 import numpy as np
 
+from netsolve.elements import LINK_KINDS, NODE_KINDS
 from netsolve.elements.table import Column
 from netsolve.energy import energy_balance
 from netsolve.errors import InputError, Notice, suggestion
+from netsolve.fields import Row
 from netsolve.grade_lines import GradeLine, grade_line
 from netsolve.network import Network
 from netsolve.notices import find_notices
@@ -180,13 +182,13 @@ class Solution:
         An edge that was turned round has `reversed` true, and its signed results follow it.
         """
         graph = nx.MultiDiGraph()
-        nodes = {str(name): row for name, row in self.network.graph.nodes(data=True)}
-        links = {str(name): link[2] for name, link in self.network._find_links().items()}
-        graph.add_nodes_from(
-            (name, {**nodes.get(name, {}), **row}) for name, row in self.nodes.items()
+        nodes = self._inputs(NODE_KINDS, self.network._nodes)
+        links = self._inputs(
+            LINK_KINDS, {k: link[2] for k, link in self.network._find_links().items()}
         )
+        graph.add_nodes_from((name, {**nodes[name], **row}) for name, row in self.nodes.items())
         for name, result in self.links.items():
-            row = {**links.get(name, {}), **result, "reversed": result["flow"] < 0}
+            row = {**links[name], **result, "reversed": result["flow"] < 0}
             if row["reversed"]:
                 _turn_round(row)
             graph.add_edges_from([(row.pop("from"), row.pop("to"), name, row)])
@@ -218,6 +220,15 @@ class Solution:
     @property
     def _scale(self) -> Scale:
         return self._answer.case.conditions.scale
+
+    def _inputs(self, kinds: Mapping[str, Any], live: Mapping[Any, Row]) -> dict[str, Row]:
+        """Each element's fields as they were when solved, and the user's own attributes."""
+        by_id, inputs = {str(name): row for name, row in live.items()}, {}
+        for kind, table in self._answer.case.elements.tables.items():
+            for name, row in table.rows().items() if kind in kinds else ():
+                own = {k: v for k, v in by_id.get(name, {}).items() if k not in table.fields}
+                inputs[name] = own | row
+        return dict(inputs)
 
     def _by_node(self, values: Column) -> ById:
         return ById(self._answer.case.elements.node_index, values, "node")

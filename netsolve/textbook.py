@@ -92,7 +92,7 @@ def three_reservoirs(heads: Iterable[Any], pipes: Pipes, **keywords: Any) -> Net
 def split_keywords(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Those that are a pipe's, and those that are a Network's. None counts as absent."""
     of_pipe = [field.name for field in Pipe.fields]
-    of_network = ["title", "fluid", "units", *(field.name for field in Options.fields)]
+    of_network = ["title", "fluid", "report_units", *(field.name for field in Options.fields)]
     for key in keywords.keys() - {*of_pipe, *of_network}:
         raise InputError(unknown_key(("the call", ""), key, of_pipe + of_network))
     given = {key: value for key, value in keywords.items() if value is not None}

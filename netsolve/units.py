@@ -64,6 +64,8 @@ _ALIASES = {
 }  # fmt: skip
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
+_FRACTION = re.compile(r"(?:(\d+)[ -])?(\d+)/([1-9]\d*)\s*([a-z]+)")
+"""As pipes are sold: "1 1/2 in"."""
 _CLOCK = re.compile(r"(\d+)(?::([0-5]?\d))?(?::([0-5]?\d))?\s*([ap]m)?", re.IGNORECASE)
 # Names with one-digit powers, multiplied and divided. Nothing else reaches pint's evaluator,
 # which would spend for ever on 9**9**9.
@@ -131,6 +133,9 @@ def _read_text(text: str, dimension: str, bare: float, weight: float) -> float:
             return (hours % 12 + 12 * (clock[4].lower() == "pm")) * HOUR + minutes * 60 + seconds
         if clock[2] and not clock[4]:
             return hours * HOUR + minutes * 60 + seconds
+    if fraction := _FRACTION.fullmatch(text):
+        whole, above, below, unit = fraction.groups("0")
+        text = f"{int(whole) + int(above) / int(below)!r} {unit}"
     match = _QUANTITY.fullmatch(text)
     if not match:
         raise InputError(f'"{text}" is not a number, or a number and a unit')

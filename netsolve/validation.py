@@ -20,6 +20,8 @@ from netsolve.errors import Fault, suggestion
 from netsolve.fields import LARGEST, Row, describe
 from netsolve.network import LinkRows, Network, node_kind, unknown_kind
 
+_OFTEN_REMARKS = {"flow", "pressure", "power", "length", "diameter", "type"}
+"""Users put these on any element for their own ends, such as to weigh a path or colour a plot."""
 _SUGGESTIONS = 50
 """Searching a city's ids for a likely one is slow, and only this many faults are shown."""
 
@@ -127,10 +129,16 @@ def _tables(
         ids = _picked(keys, own)
         ids = ids if set(map(type, ids)) == {str} else list(map(str, ids))
         tables[kind], unfit = tabulate(
-            kind, KINDS[kind].fields, ids, _picked(rows, own), network._si
+            kind, KINDS[kind].fields, ids, _picked(rows, own), network._si, _inputs_of_others(kind)
         )
         faults += unfit + breaches(kind, tables[kind], {fault.subject for fault in unfit})
     return tables
+
+
+def _inputs_of_others(kind: str) -> set[str]:
+    """Fields of other nodes, or of other links, which would be given here only by mistake."""
+    kinds: Mapping[str, Any] = NODE_KINDS if kind in NODE_KINDS else LINK_KINDS
+    return {field.name for other in kinds.values() for field in other.fields} - _OFTEN_REMARKS
 
 
 def _operation_faults(network: Network) -> Iterator[Fault]:

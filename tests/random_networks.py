@@ -12,7 +12,13 @@ def epanet_like(**options):
     fluid = ns.Fluid(0.4333 * 6894.757 / (32.2 * 0.3048**2), "1.1e-5 ft2/s")
     return ns.Network(
         fluid=fluid,
-        units={"diameter": "mm", "roughness": "mm", "flow": "L/s", "pressure": "m", "power": "kW"},
+        report_units={
+            "diameter": "mm",
+            "roughness": "mm",
+            "flow": "L/s",
+            "pressure": "m",
+            "power": "kW",
+        },
         gravity="32.2 ft/s2",
         friction="swamee-jain",
         manning_constants="epanet",

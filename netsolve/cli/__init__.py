@@ -13,7 +13,7 @@ import typer
 from netsolve import __version__
 from netsolve.cli import catalogue, files, pictures, pipe, simulate, solve, studies
 from netsolve.cli.output import note, print_json, say
-from netsolve.errors import InputError, SolveError
+from netsolve.errors import InputError, ReadingNote, SolveError
 from netsolve.solution import FORMAT
 
 app = typer.Typer(
@@ -61,16 +61,24 @@ def _options(
     pass
 
 
+def _show_warning(message: object, category: type[Warning], *_: object, **__: object) -> None:
+    note(f"{'note' if category is ReadingNote else 'warning'}: {message}", "yellow")
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, and end with its exit status."""
     arguments = sys.argv[1:] if arguments is None else arguments
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+        if isinstance(stream, io.TextIOWrapper):  # what goes to a file or a pipe is always UTF-8
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: note(f"warning: {message}", "yellow")
+            warnings.simplefilter("error" if "--strict" in arguments else "always", ReadingNote)
+            warnings.showwarning = _show_warning
             app(arguments, prog_name="netsolve")
+    except ReadingNote as error:
+        note(f"warning: {error}", "yellow")
+        sys.exit(1)
     except InputError as error:
         note(str(error), "red")
         sys.exit(2)

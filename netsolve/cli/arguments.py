@@ -8,7 +8,6 @@ from typing import Annotated
 
 import typer
 
-from netsolve.cli.output import note
 from netsolve.errors import InputError
 from netsolve.io import read
 from netsolve.io.results import vet
@@ -55,8 +54,6 @@ def load(
     """Read the network, once it is sure that no output would replace it."""
     protect(file, *outputs)
     network = read(file, encoding=encoding)
-    for sentence in network._notes:
-        note(f"note: {sentence}")
     report_in(network, units)
     return network
 

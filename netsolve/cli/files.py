@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+import netsolve as ns
 from netsolve import io
 from netsolve.cli.arguments import Encoding, File, Json, Strict, load, protect
 from netsolve.cli.output import finish, note, print_json, print_sheet, say
@@ -15,9 +16,6 @@ from netsolve.errors import InputError
 from netsolve.examples import bundled, example_path
 from netsolve.sheets import Sheet, counted
 from netsolve.solution import FORMAT
-from netsolve.solvers.case import find_unknowns
-from netsolve.studies.loops import find_loops
-from netsolve.studies.trials import Problem
 from netsolve.validation import validate
 
 _TEMPLATE = "template"
@@ -27,16 +25,9 @@ def check(
     file: File, strict: Strict = False, json: Json = False, encoding: Encoding = None
 ) -> None:
     """Look for faults and likely slips in a network, without solving it."""
-    from netsolve.io.slips import likely_slips
-
     network = load(file, encoding)
-    elements = validate(network)
-    if network.require or find_unknowns(elements):
-        Problem(network, network.require, "newton")  # which vets the unknowns and requirements
-    elif network.hardy_cross:
-        find_loops(network)
-    counts = {kind: len(table) for kind, table in elements.tables.items()}
-    slips = likely_slips(network)
+    slips = ns.check(network)
+    counts = {kind: len(table) for kind, table in validate(network).tables.items()}
     if json:
         print_json({"format": FORMAT, "counts": counts, "warnings": [s.to_dict() for s in slips]})
     else:

@@ -77,7 +77,7 @@ def pipe(
         fluid=Fluid(density, kinematic_viscosity, viscosity=viscosity, temperature=temperature),
         friction=friction,
         gravity=gravity,
-        units=units.value,
+        report_units=units.value,
     )
     if json:
         print_json({"format": FORMAT, **answer.to_dict()})

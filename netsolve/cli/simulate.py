@@ -73,7 +73,7 @@ def simulate(
 def _facts(simulation: Simulation, scale: Scale) -> Iterator[tuple[str, str]]:
     balance, show, end = simulation.balance, scale.show, simulation._clockwork.time
     counts = (
-        counted(simulation.steps, "checked step"),
+        counted(simulation.solves, "checked step"),
         counted(len(simulation.times), "report time"),
     )
     yield "Simulated", f"{clock(end)} h in {counts[0]}; {counts[1]}"
@@ -88,7 +88,7 @@ def _facts(simulation: Simulation, scale: Scale) -> Iterator[tuple[str, str]]:
         ", ".join(f"{show(balance[n], 'volume')} {n}" for n in names if balance[n]) or "none",
     )
     yield "Balance error", show(round(balance["error"], 9), "volume")
-    yield "Not served", show(float(np.sum(np.asarray(simulation.unserved))), "volume")
+    yield "Not served", show(float(np.sum(np.asarray(simulation.unserved_volume))), "volume")
     if simulation.pumps:
         energy = sum(pump["energy"] for pump in simulation.pumps.values()) / JOULES_PER_KWH
         cost = f", costing {simulation.cost:,.2f}" if simulation.cost else ""
@@ -110,7 +110,7 @@ def _summaries(simulation: Simulation, scale: Scale) -> list[Sheet]:
         for name, p in simulation.pumps.items()
     ]
     peak = heading("peak_power", "power", scale)
-    sheets = [
+    return [
         sheet(
             "Tanks",
             {"tank": list(simulation.level), **tanks},
@@ -121,7 +121,6 @@ def _summaries(simulation: Simulation, scale: Scale) -> list[Sheet]:
         _lowest(simulation, scale),
         Sheet("Events", ["Time", "Event"], [[clock(e.time), e.message] for e in simulation.events]),
     ]
-    return sheets
 
 
 def _lowest(simulation: Simulation, scale: Scale) -> Sheet:

@@ -21,6 +21,7 @@ from netsolve.cli.output import (
     say,
 )
 from netsolve.io.results import write_results, write_text
+from netsolve.io.slips import likely_slips
 from netsolve.sheets import Sheet
 from netsolve.solvers.run import HEAD_TOLERANCE
 from netsolve.steps import Steps
@@ -73,6 +74,7 @@ def solve(
             _show_steps(error.steps, steps and not json, steps_to, everything)
         raise
 
+    solution.warnings.extend(likely_slips(solution.network, solution._answer.case.elements))
     if steps or steps_to:
         _show_steps(solution.steps, steps and not json, steps_to, everything)
     if output:

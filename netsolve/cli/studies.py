@@ -58,10 +58,7 @@ def sweep(
     given.vet_outputs(output, None)
     given.protect(scenarios, output)
     network = given.load(file, encoding, None, output)
-    notes: list[str] = []
-    names, values = read_scenario_table(scenarios, network, encoding, notes)
-    for sentence in notes:
-        note(f"note: {sentence}")
+    names, values = read_scenario_table(scenarios, network, encoding)
     given.report_in(network, units)
     if nodes or links:
         nodes, links = nodes or [], links or []
@@ -81,9 +78,9 @@ def sweep(
             network.title, [("Scenarios", f"{len(runs):,}, of which {len(runs.errors):,} failed")]
         )
         print_some(_sweep_summary(runs, names, network), everything)
-    for row, why in list(runs.errors.items())[:10]:
+    for row, why in list((runs.errors | runs.warnings).items())[:10]:
         note(f"scenario {names[row]}: {why}", "yellow")
-    if not runs.converged.any() or (strict and runs.errors):
+    if not runs.converged.any() or (strict and (runs.errors or runs.warnings)):
         raise typer.Exit(1)
 
 
@@ -221,5 +218,8 @@ def _every_result(runs: Sweep, names: list[str], scale: Scale) -> Sheet:
     values = json_rows(
         np.hstack([getattr(runs, name) / scale.size(unit) for name, unit, _ in parts])
     )
-    rows = [[name, runs.errors.get(i), *row] for i, (name, row) in enumerate(zip(names, values))]
-    return Sheet("Scenarios", ["Scenario", "Error", *headings], rows)
+    rows = [
+        [name, runs.errors.get(i), runs.warnings.get(i), *row]
+        for i, (name, row) in enumerate(zip(names, values))
+    ]
+    return Sheet("Scenarios", ["Scenario", "Error", "Warning", *headings], rows)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -163,8 +164,10 @@ def exactly_one(table: Table, *names: str) -> Iterator[Breach]:
 
 
 def at_most_one(table: Table, *names: str) -> Iterator[Breach]:
-    count = sum(table.given(name).astype(int) for name in names)
-    yield np.greater(count, 1), names[0], f"may have only one of {_either(names)}"
+    given = [(name, table.given(name)) for name in names if table.has(name)]
+    for (one, has_one), (other, has_other) in combinations(given, 2):
+        words = f"has {one} and {other}, and may have only one of {_either(names)}"
+        yield has_one & has_other, one, words
 
 
 def _either(names: tuple[str, ...]) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import repeat
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netsolve.arrays import Indices, Mask
-from netsolve.errors import Fault, InputError, closest
+from netsolve.errors import MISSPELT, Fault, InputError, closest
 from netsolve.fields import (
     Choice,
     Field,
@@ -29,7 +29,6 @@ from netsolve.units import Scale
 
 Column = NDArray[Any]
 _PLAIN_NUMBERS = {float, int, np.float64, type(None)}
-_MISSPELT = 0.8
 
 
 @dataclass(frozen=True)
@@ -78,6 +77,16 @@ class Table:
         """The rows that have made this choice."""
         return self[name] == self.code(name, choice)
 
+    def rows(self) -> dict[str, dict[str, Any]]:
+        """The fields that each element has, by id."""
+        rows: list[dict[str, Any]] = [{} for _ in self.ids]
+        for name, column in self.columns.items():
+            choices = getattr(self.fields[name], "choices", None)
+            for row, value in zip(rows, column.tolist()):
+                if value is not None and value == value and not (choices and value < 0):
+                    row[name] = choices[value] if choices else value
+        return dict(zip(self.ids, rows))
+
     def replaced(self, **columns: Column) -> Table:
         return Table(self.ids, self.fields, {**self.columns, **columns}, self.copies)
 
@@ -94,18 +103,23 @@ class Table:
 
 
 def tabulate(
-    kind: str, fields: Sequence[Field], ids: list[str], rows: Sequence[Row], scale: Scale
+    kind: str,
+    fields: Sequence[Field],
+    ids: list[str],
+    rows: Sequence[Row],
+    scale: Scale,
+    foreign: Container[str] = (),
 ) -> tuple[Table, list[Fault]]:
     """The attribute dictionaries of a graph as a table, and every unfit value in them.
 
     A "?" is held as infinity, which no real value can be. Attributes that are not fields are
-    the user's own, unless one looks like a misspelt field.
+    the user's own, unless one is `foreign` or looks like a misspelt field.
     """
     declared = {field.name: field for field in fields}
     keys: set[Any] = set().union(*rows)
     faults: list[Fault] = []
     for key in sorted(keys - declared.keys() - {"kind"}, key=str):
-        if closest(str(key), declared, _MISSPELT):
+        if key in foreign or closest(str(key), declared, MISSPELT):
             holders = (name for name, row in zip(ids, rows) if key in row)
             faults.append(unknown_key((kind, next(holders)), key, list(declared)))
     columns = {}

@@ -143,6 +143,9 @@ class Valve(LinkKind):
     def notices(self, table: Table, conditions: Conditions, solved: Solved) -> Iterator[Notice]:
         show = conditions.scale.show
         wide_open = table.where("status", "active") & ~solved.closed & ~solved.active
+        for i in np.flatnonzero(table.where("type", "pcv") & wide_open & (table["k"] == 0)):
+            message = f'valve "{table.ids[i]}" is a pcv with no k, so its setting changes nothing'
+            yield Notice("valve-has-no-effect", message, (table.ids[i],))
         short = solved.flow < table["setting"] - 1e-8
         for i in np.flatnonzero(table.where("type", "fcv") & wide_open & short):
             message = (

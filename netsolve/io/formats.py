@@ -5,11 +5,12 @@ from __future__ import annotations
 import gc
 import os
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from netsolve.errors import InputError
+from netsolve.errors import InputError, ReadingNote
 from netsolve.io.atomic import replacing
 from netsolve.io.contents import Contents
 from netsolve.io.delimited import SUFFIXES, read_delimited
@@ -45,6 +46,8 @@ def read(path: str | os.PathLike[str], *, encoding: str | None = None) -> Networ
         reader = _read_folder if os.path.isdir(path) else _read_file  # noqa: PTH112 (never raises)
         network = reader(path, encoding, notes)
     network._notes[:0] = notes
+    for sentence in network._notes:
+        warnings.warn(sentence, ReadingNote, stacklevel=2)
     return network
 
 
@@ -54,12 +57,12 @@ def write(network: Network, path: str | os.PathLike[str]) -> None:
     The file is written whole or not at all. What the format cannot express raises an InputError
     that names it, and a small change that it forces gives a UserWarning.
     """
+    if not isinstance(network, Network):
+        raise InputError(f"write takes a Network and then a path, not a {type(network).__name__}")
     path = Path(path)
     suffix = "" if os.path.isdir(path) else path.suffix.lower()  # noqa: PTH112 (never raises)
     if suffix not in ("", ".xlsx", *SUFFIXES, *_TEXTS):
         raise refusal(path, f"netsolve cannot write {suffix} networks. Name {_FORMATS}")
-    if not isinstance(network, Network):
-        raise InputError(f"write takes a Network and then a path, not a {type(network).__name__}")
     with _collector_paused():
         if suffix in _TEXTS:
             text = _TEXTS[suffix](Contents(network))

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 from netsolve.elements import KINDS
-from netsolve.errors import Fault, InputError, suggestion
+from netsolve.errors import Fault, InputError, ReadingNote, suggestion
 from netsolve.fields import Field, Number, Row, dimension_of
 from netsolve.io.worksheets import read_sheet
 from netsolve.network import LinkRows, Network, node_kind
+from netsolve.studies.scenarios import FRICTION_KEYS
 from netsolve.units import to_si, unit_size
 
 _HEADING = re.compile(r"(?P<id>.+)\.(?P<key>[A-Za-z_ ]+?)\s*(?:[(\[](?P<unit>[^()\[\]]*)[)\]])?")
@@ -25,10 +27,13 @@ Values = dict[str, Any]
 
 
 def read_scenario_table(
-    path: Path, network: Network, encoding: str | None, notes: list[str]
+    path: Path, network: Network, encoding: str | None
 ) -> tuple[list[str], Values]:
     """The scenarios' names, and the keywords for `sweep`. An empty cell changes nothing."""
+    notes: list[str] = []
     sheet = read_sheet(path, encoding, notes)
+    for sentence in notes:
+        warnings.warn(sentence, ReadingNote, stacklevel=2)
     headed = (i for i, row in enumerate(sheet.rows) if any(_HEADING.fullmatch(str(c)) for c in row))
     first = next(headed, len(sheet.rows))  # what is above is a title
     if first + 1 >= len(sheet.rows):
@@ -86,9 +91,14 @@ def _column(title: str, network: Network) -> tuple[str, Field, Row, float | None
     if key not in fields:
         raise InputError(f'a {kind} has no "{key}".{suggestion(key, fields)}')
     field = fields[key]
+    laws = [law for law in (*FRICTION_KEYS, "material") if law in attributes]
+    if key in FRICTION_KEYS and laws and laws[0] not in (key, "material"):
+        raise InputError(f"this {kind} has no {key}; its friction is given by {laws[0]}")
     if not isinstance(field, Number):
         return name, field, attributes, None
     dimension = dimension_of(field.dimension, attributes)
+    if (match["unit"] or "").strip().upper() == "SI":
+        return name, field, attributes, 1.0
     if match["unit"] and match["unit"].strip() != "-":
         return name, field, attributes, unit_size(match["unit"], dimension, network._scale.weight)
     return (

@@ -11,6 +11,9 @@ from netsolve.elements import LINK_KINDS
 from netsolve.elements.table import Table
 from netsolve.errors import Fault, Notice, listing
 from netsolve.network import Network
+from netsolve.solvers.case import find_unknowns
+from netsolve.studies.loops import find_loops
+from netsolve.studies.trials import Problem
 from netsolve.units import Scale
 from netsolve.validation import Elements, validate
 
@@ -31,14 +34,25 @@ _USUAL = {
     ("pump", "power"): (1, 1e8, _UNIT),
     ("pump", "speed"): (0, 3, "Speed is relative to the curve's, which is 1"),
     **{(kind, "diameter"): (5e-4, 12, _UNIT) for kind in LINK_KINDS},
+    ("valve", "diameter"): (5e-4, 30, _UNIT),  # some programs write a token 1,000 inches
 }
 _FASTEST_SUPPLY = 30.0
 """In m/s: no demand is meant to be drawn through its pipes faster than this."""
 
 
-def likely_slips(network: Network) -> list[Notice]:
+def check(network: Network) -> list[Notice]:
+    """Raise an InputError for a network's faults, or give its likely slips, without solving it."""
+    elements = validate(network)
+    if network.require or find_unknowns(elements):
+        Problem(network._holding(network._nodes, network._find_links()), network.require, "newton")
+    elif network.hardy_cross:
+        find_loops(network)
+    return likely_slips(network, elements)
+
+
+def likely_slips(network: Network, elements: Elements | None = None) -> list[Notice]:
     """A notice for each kind of slip, which starts with the file and line of its first case."""
-    elements, scale = validate(network), network._scale
+    elements, scale = elements or validate(network), network._scale
     notices = []
     for kind, table in elements.tables.items():
         with np.errstate(all="ignore"):
@@ -95,6 +109,9 @@ def _odd_settings(network: Network) -> Iterator[Fault]:
     if not 5e-8 <= fluid.kinematic_viscosity <= 0.05:
         message = f"the fluid has a kinematic viscosity of {fluid.kinematic_viscosity:.4g} m²/s"
         yield Fault(f"{message}; water's is 1e-06", ("fluid", ""), "kinematic_viscosity")
+    if 30 < (gravity := network.options.gravity) < 34:
+        message = f'gravity is {gravity:g} m/s². For feet, write "{gravity:g} ft/s2"'
+        yield Fault(message, ("options", ""), "gravity")
     if 0 < times.duration <= 168 and times.duration < times.hydraulic_step:
         message = (
             f'the duration is {times.duration:g} seconds. For hours, write "{times.duration:g} h"'

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from netsolve.arrays import Array
 from netsolve.plot.plan import Plan, as_pairs
-from netsolve.plot.style import inches
+from netsolve.plot.style import checked, inches
 
 _LABELLED, _LINK_INCHES, _LARGEST = 60, 0.9, np.array([14.0, 12.0])
 """With so few elements, the page grows, up to a limit, until a usual link has room for labels."""
@@ -35,7 +35,7 @@ class Detail:
         span = span if span.any() else np.ones(2)
         count, lengths = max(len(plan.links), len(plan.nodes)), plan.lengths[plan.lengths > 0]
         link = np.median(lengths) if lengths.size else span.max()
-        page = _page(span, link, count) if ax is None else inches(ax)
+        page = _page(span, link, count) if ax is None else inches(checked(ax))
         room = min((page.prod() / count) ** 0.5, 2 * link / (span / page).max())
         return cls(page[0], page[1], count, 72 * room)
 

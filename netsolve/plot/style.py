@@ -69,11 +69,17 @@ def new_figure(width: float, height: float, self_arranging: bool = True) -> Figu
     return figure
 
 
+def checked(ax: Any) -> Axes:
+    if not isinstance(ax, Axes):
+        raise InputError(f"ax must be matplotlib axes, not {ax!r:.60}. To write a file, use save")
+    return ax
+
+
 def chart(ax: Axes | None, width: float = 8.0, height: float = 4.8) -> Axes:
     """The user's axes or new ones, with a light grid and frame."""
     if ax is None:
         ax = new_figure(width, height).add_subplot(axes_class=Picture, facecolor="white")
-    ax.spines[["top", "right"]].set_visible(False)
+    checked(ax).spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(MUTED)
     ax.tick_params(which="both", colors=MUTED, labelcolor=INK, labelsize=SMALL + 0.5)
     ax.grid(color=FAINT, linewidth=0.7)

@@ -15,9 +15,11 @@ from netsolve.elements.kinds import Behaviour, Conditions
 from netsolve.elements.table import Column, Table
 from netsolve.errors import Fault
 from netsolve.fields import Number, describe
+from netsolve.fluid import as_fluid
 from netsolve.network import Network
+from netsolve.solvers.datums import find_datums, unheaded
 from netsolve.solvers.drains import Drain, Site, find_drains
-from netsolve.solvers.graphs import components, first_of_each, marked
+from netsolve.solvers.graphs import marked
 from netsolve.solvers.system import Links, Memo, System, Topology, gather
 from netsolve.validation import Elements, validate
 
@@ -62,7 +64,7 @@ class Case:
             raise network._placed([Fault('there is a requirement, but no "?" to find', subject)])
         with np.errstate(all="ignore"):
             tables = {k: t.replaced(**KINDS[k].derive(t)) for k, t in elements.tables.items()}
-        conditions = Conditions(network.fluid, copy.copy(network.options), network._scale)
+        conditions = Conditions(as_fluid(network.fluid), copy.copy(network.options), network._scale)
         return cls(elements, conditions, tables, np.zeros(len(elements.links), bool))
 
     def varied(self, changes: Changes) -> Case:
@@ -94,10 +96,8 @@ class Case:
     def stacked(self, copies: int) -> Case:
         """Many copies side by side, as separate systems of one network."""
         tables = {kind: table.repeated(copies) for kind, table in self.tables.items()}
-        memo = Memo()
-        memo.get("datums", None, lambda: _spread(self.system.topology.datums, copies))
         operated = np.repeat(self.operated, copies)
-        return Case(self.elements, self.conditions, tables, operated, copies, memo)
+        return Case(self.elements, self.conditions, tables, operated, copies)
 
     @cached_property
     def spans(self) -> dict[str, slice]:
@@ -143,9 +143,13 @@ class Case:
         return np.concatenate([table.where("status", "closed") for table in links])
 
     @cached_property
+    def wanted_draw_off(self) -> Array:
+        """What is to leave each link along its length."""
+        return gather(self._links, "draw_off")
+
+    @cached_property
     def draw_off(self) -> Array:
-        """What leaves each link along its length."""
-        return np.where(self.closed, 0.0, gather(self._links, "draw_off"))
+        return np.where(self.closed, 0.0, self.wanted_draw_off)
 
     @cached_property
     def drains(self) -> list[Drain]:
@@ -157,7 +161,7 @@ class Case:
         with np.errstate(all="ignore"):
             parts = (*self._links, *(drain.behaviour for drain in self.drains))
         links = self._shared.get("links", parts, lambda: Links.joined(parts))
-        (head, fixed), (start, end) = self.fixed_heads, self.ends
+        head, (start, end) = self.fixed_heads[0], self.ends
         demand = np.concatenate([self.demand, np.zeros(self.copies)])
         if any(drain.result == "served" for drain in self.drains):
             demand = np.minimum(demand, 0.0)
@@ -169,17 +173,15 @@ class Case:
         lower, upper, held = links.lower.copy(), links.upper.copy(), links.held.copy()
         (closed,), valves = self.closed.nonzero(), links.valves
         lower[closed] = upper[closed] = 0.0
-        self._guard_tanks(lower, upper)
+        self._guard_tanks(links, lower, upper)
         held[valves] += self.elevation[
             np.where(links.holds[valves] > 0, end[valves], start[valves])
         ]
 
         drains = np.concatenate([np.empty(0, np.intp), *(drain.nodes for drain in self.drains)])
-        topology = self._shared.get(
-            "topology",
-            drains.tobytes(),
-            lambda: self._topology(fixed, drains, demand, upper > lower),
-        )
+        datums = self._datums(drains, demand, lower, upper)
+        key = drains.tobytes(), datums.tobytes()
+        topology = self._shared.get("topology", key, lambda: self._topology(drains, datums))
         return System(topology, links, head, demand, lower, upper, held, self.conditions.scale)
 
     @property
@@ -205,55 +207,48 @@ class Case:
                 fixed[self.spans[kind]] = True
         return head, fixed
 
-    def _guard_tanks(self, lower: Array, upper: Array) -> None:
+    def _guard_tanks(self, links: Links, lower: Array, upper: Array) -> None:
         """A full tank takes no inflow and an empty one gives no outflow."""
         if "tank" not in self.tables:
             return
         tanks, first, (start, end) = self.tables["tank"], self.spans["tank"].start, self.ends
         full = tank.brimming(tanks["level"], tanks) & ~tanks["overflow"]
         empty = tank.drained(tanks["level"], tanks)
-        for at_limit, into, out_of in ((full, end, start), (empty, start, end)):
+        # What passes a link's end is its flow less its draw-off.
+        for at_limit, at_end, at_start in (
+            (full, np.minimum, np.maximum),
+            (empty, np.maximum, np.minimum),
+        ):
             if at_limit.any():
                 nodes = marked(len(self.demand), first + np.flatnonzero(at_limit))
-                forward, backward = np.flatnonzero(nodes[into]), np.flatnonzero(nodes[out_of])
+                arriving, leaving = np.flatnonzero(nodes[end]), np.flatnonzero(nodes[start])
+                drawn = self.draw_off[arriving] if links.draws_off else 0.0
                 for limit in (lower, upper):
-                    limit[forward] = np.minimum(limit[forward], 0.0)
-                    limit[backward] = np.maximum(limit[backward], 0.0)
+                    limit[arriving] = at_end(limit[arriving], drawn)
+                    limit[leaving] = at_start(limit[leaving], 0.0)
 
-    def _topology(self, fixed: Mask, drains: Indices, demand: Array, passable: Mask) -> Topology:
+    def _topology(self, drains: Indices, datums: Indices) -> Topology:
         ground = len(self.demand) + drains % self.copies
         start, end = np.concatenate([self.ends[0], drains]), np.concatenate([self.ends[1], ground])
-        datums = self._shared.get(
-            "datums", None, lambda: self._datums(start, end, fixed, demand, passable)
-        )
         operated = np.concatenate([self.operated, np.ones(len(drains), bool)])
-        fixed = fixed | marked(len(fixed), datums)
+        fixed = self.fixed_heads[1] | marked(len(self.fixed_heads[1]), datums)
         ids = self.elements.nodes, self.elements.links
         return Topology(start, end, fixed, datums, operated, drains, *ids, self.copies)
 
-    def _datums(
-        self, start: Indices, end: Indices, fixed: Mask, demand: Array, passable: Mask
-    ) -> Indices:
-        """A node for each system that has flow but no fixed head: where most enters it.
-
-        Beside systems with fixed heads, one whose inflow and outflow differ is merely cut off.
-        """
-        alone = not fixed[:-1].any() and not self.drains
-        pumps = np.arange(len(start))[self.spans.get("pump", slice(0))]
-        if not (alone or pumps.size or demand.min() < 0):
-            return np.empty(0, np.intp)
-        whole = components(len(fixed), start, end)
-        headless = ~marked(len(fixed), whole[fixed])[whole]
-        if not headless.any():
-            return np.empty(0, np.intp)
-        part = components(len(fixed), start[passable], end[passable])
-        moving = marked(len(fixed), part[demand < 0], part[start[pumps[passable[pumps]]]])
-        if alone and not moving.any():
-            moving[part[demand.argmax()]] = True
-        surplus, total = (np.bincount(part, flows, len(fixed)) for flows in (demand, abs(demand)))
-        balanced = alone | (np.abs(surplus) <= 1e-9 * np.maximum(total, 1.0))
-        nodes = np.flatnonzero(headless & (moving & balanced)[part])
-        return nodes[first_of_each(part[nodes], demand[nodes])]
+    def _datums(self, drains: Indices, demand: Array, lower: Array, upper: Array) -> Indices:
+        (start, end), count = self.ends, len(self.demand)
+        grounded = self.fixed_heads[1][:count] | marked(count, drains)
+        pumps = self.spans.get("pump", slice(0, 0))
+        if not grounded.any() or pumps.stop or demand.min() < 0:
+            headless = self._shared.get(
+                "headless", drains.tobytes(), lambda: unheaded(start, end, grounded)
+            )
+            if headless.any():
+                passable = (upper > lower)[: len(start)]
+                return find_datums(
+                    start, end, passable, pumps, headless, demand[:count], self.copies
+                )
+        return np.empty(0, np.intp)
 
 
 def find_unknowns(elements: Elements) -> list[tuple[str, str, str]]:

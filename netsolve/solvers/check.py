@@ -16,7 +16,6 @@ from netsolve.solvers.run import Outcome, Run
 from netsolve.solvers.system import System
 
 CONTINUITY_TOLERANCE = 1e-9
-_RUNAWAY_VELOCITIES = 1e4
 
 
 @dataclass(frozen=True)
@@ -133,15 +132,19 @@ def explain(
 
 
 def _likely_cause(system: System, outcome: Outcome, run: Run) -> str:
+    def names(links: Mask) -> str:
+        return listing([system.topology.link_id(link) for link in np.flatnonzero(links)])
+
     size = np.abs(outcome.flow)
-    runaway = np.flatnonzero(
-        size > _RUNAWAY_VELOCITIES * (system.links.typical + abs(system.demand).sum())
-    )
-    if runaway.size:
-        names = listing([system.topology.link_id(link) for link in runaway])
-        return f"nothing limits the flow through {names}. Give that path a pipe or a loss"
+    less, more = (system.links.laws(outcome.flow * factor) for factor in (0.99, 1.01))
+    usual = system.links.typical + np.abs(system.demand).sum()
+    if (runaway := size > usual * np.where(more.slope == 0, 1e2, 1e4)).any():
+        return f"nothing limits the flow through {names(runaway)}. Give that path a pipe or a loss"
     if run.max_iterations is not None and len(run.history) >= run.max_iterations:
         return "it needs more than max_iterations allows"
+    smooth_change = 0.02 * size * np.maximum(less.slope, more.slope)
+    if (jumps := np.abs(more.head - less.head) > 10 * smooth_change + 1e-3).any():
+        return f"the loss in {names(jumps)} jumps at this flow, and the heads call for one between"
     if not np.isfinite(size).all() or np.nanmax(np.abs(outcome.head)) * 1e-14 > run.tolerance:
         return "the heads are too large to be found so closely. Check the sizes and their units"
-    return "a valve's or pump's law may have a jump there, or sizes may differ too widely"
+    return "a valve's or pump's law may be too abrupt there, or sizes may differ too widely"

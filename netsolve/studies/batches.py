@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from netsolve.arrays import Array, Indices, Mask
 from netsolve.elements.table import Column
-from netsolve.errors import SolveError
+from netsolve.errors import SolveError, listing
 from netsolve.model import Model
 from netsolve.results import Results
 from netsolve.solution import Solution
@@ -26,7 +26,10 @@ _STACK_ITERATIONS = 40
 
 
 class Edit(NamedTuple):
-    """New values for some rows of a table's column, as [row, scenario]."""
+    """New values for some rows of a table's column, as [row, scenario].
+
+    A status of −1 leaves the link as it is.
+    """
 
     kind: str
     key: str
@@ -45,8 +48,15 @@ class Batch:
     flow: Array
     unserved: Array
     errors: dict[int, SolveError]
+    unheld: dict[int, list[str]] = field(default_factory=dict)
+    """The pressure valves that miss their settings, in the scenarios that have any."""
     outcome: Outcome | None = None
     """Where the stack ended, to start a similar one from."""
+
+    def warnings(self) -> dict[int, str]:
+        return {
+            i: f"valve {listing(ids)} cannot hold its setting" for i, ids in self.unheld.items()
+        }
 
 
 class Batcher:
@@ -81,6 +91,8 @@ class Batcher:
                 answer = steady_state(case, self.controls, "newton", run, spared)
                 results = Results(answer.case, answer.outcome)
                 found = results.head, results.flow, results.unserved
+                if results.unheld.size:
+                    batch.unheld[column] = [case.elements.links[link] for link in results.unheld]
             except SolveError as error:
                 batch.errors[column], found = error, (np.full(1, np.nan),) * 3
             batch.head[:, column], batch.flow[:, column], batch.unserved[:, column] = found
@@ -99,9 +111,10 @@ class Batcher:
             switched = self.controls.apply(case, due, spared)[0]
             passed = passed & ~case.operated_otherwise(switched)
         results = Results(case, outcome)
+        passed[results.unheld % count] = False  # rare, and named when solved alone
         found = results.head, results.flow, results.unserved
         head, flow, unserved = (values.reshape(-1, count).copy() for values in found)
-        return Batch(head, flow, unserved, {}, outcome if passed.all() else None), passed
+        return Batch(head, flow, unserved, {}, outcome=outcome if passed.all() else None), passed
 
     def _stack(self, count: int) -> tuple[Case, Outcome | None]:
         stack = self.case.stacked(count)
@@ -109,21 +122,16 @@ class Batcher:
         return stack, None if self.base is None else self.base.repeated(count)
 
     def _edited(self, case: Case, edits: Sequence[Edit]) -> tuple[Case, Mask]:
-        """The case at time zero, and the links that the scenario operates, not a control."""
+        """The case at time zero, and the links whose status is the scenario's to set."""
         case = case.varied(_changes(case, edits))
         spared = np.zeros((len(case.elements.links), case.copies), bool)
         if self.controls.all:
             orders = [edit for edit in edits if edit.key in OPERATIONS]
             case, _ = self.controls.apply(case, self.controls.due(case, 0))
             case = case.varied(_changes(case, orders))
-            for edit in orders:
-                spared[self.case.spans[edit.kind].start + edit.rows] |= _given(edit.values)
+            for edit in (edit for edit in edits if edit.key == "status"):
+                spared[self.case.spans[edit.kind].start + edit.rows] |= edit.values >= 0
         return case, spared.ravel()
-
-
-def _given(values: Column) -> Mask:
-    """A status of −1 leaves the link as it is."""
-    return values >= 0 if values.dtype == np.int8 else np.ones(values.shape, bool)
 
 
 def _changes(case: Case, edits: Sequence[Edit]) -> Changes:

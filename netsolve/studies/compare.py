@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,11 +13,14 @@ from netsolve.errors import InputError, SolveError
 from netsolve.model import Model, prepare
 from netsolve.network import Network
 from netsolve.sheets import Sheet, heading
-from netsolve.solution import FORMAT, Solution, json_value
+from netsolve.solution import FORMAT, Solution, import_pandas, json_value
 from netsolve.solvers.loops.methods import DRAWN_LINKS
 from netsolve.solvers.run import HEAD_TOLERANCE, Progress
 from netsolve.solvers.steady import METHODS, method_name, steady_state
 from netsolve.studies.steady import solve
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,19 @@ class Comparison:
             for name, result in self.methods.items()
         }
         return {"format": FORMAT, "tolerance": self.tolerance, "methods": methods}
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """A row for each method."""
+        names = (
+            "converged",
+            "iterations",
+            "setup_seconds",
+            "solve_seconds",
+            "flow_difference",
+            "error",
+        )
+        rows = {m: {n: getattr(result, n) for n in names} for m, result in self.methods.items()}
+        return import_pandas().DataFrame.from_dict(rows, "index")
 
     def __repr__(self) -> str:
         return self._sheet().markdown()

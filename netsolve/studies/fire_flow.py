@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from netsolve.arrays import Array, Indices
+from netsolve.arrays import Array, Indices, Mask
 from netsolve.errors import InputError, Notice, listing
 from netsolve.model import Model
 from netsolve.network import Network
@@ -16,7 +16,7 @@ from netsolve.solution import FORMAT, ById, Solution, import_pandas, json_value
 from netsolve.solvers.run import HEAD_TOLERANCE
 from netsolve.studies.batches import Batcher, Edit
 from netsolve.studies.sweep import as_model, select
-from netsolve.studies.workers import Progress, Workers
+from netsolve.studies.workers import Progress, Workers, reporter
 
 if TYPE_CHECKING:
     import pandas
@@ -68,6 +68,8 @@ class _Question(NamedTuple):
     """Each node's head above what it needs, with no fire."""
     needed: Array
     watched: Indices
+    unheld: set[str]
+    """The valves that miss their settings even with no fire."""
 
 
 class _Trial(NamedTuple):
@@ -92,7 +94,7 @@ def fire_flow(
     It must hold there and at the junctions in `watch`: by default all that have it with no fire.
     Every flow reported has been solved and checked. The rest is as for `sweep`.
     """
-    model, team = as_model(network), Workers(workers, executor)
+    model, team, tell = as_model(network), Workers(workers, executor), reporter(progress)
     base = model.solve()
     case, results = base._answer.case, base._results
     required = model.network._si.read(pressure, "pressure")
@@ -112,19 +114,27 @@ def fire_flow(
         )
         warnings.append(Notice("already-low", message, low))
 
-    question = _Question(Batcher(model, base, HEAD_TOLERANCE), spare, needed, watched)
+    unheld = {case.elements.links[link] for link in results.unheld}
+    question = _Question(Batcher(model, base, HEAD_TOLERANCE), spare, needed, watched, unheld)
     chunks, done = question.batcher.chunks(len(hydrants)), 0
     flow, limiting = np.empty(len(hydrants)), np.empty(len(hydrants), object)
+    by_link = np.empty(len(hydrants), bool)
     for position, found in team.map(_search, question, (hydrants[chunk] for chunk in chunks)):
-        flow[chunks[position]], limiting[chunks[position]] = found
-        if progress:
-            progress(done := done + len(found[0]), len(hydrants))
+        chunk = chunks[position]
+        flow[chunk], limiting[chunk], by_link[chunk] = found
+        tell(done := done + len(found[0]), len(hydrants))
     names = [ids[node] for node in hydrants]
+    if stopped := tuple(ids[node] for node in hydrants[by_link]):
+        message = (
+            f"the flow at {listing(stopped)} is limited by a link and not by the pressure: just "
+            "above it, a valve cannot hold its setting or the network has no steady state"
+        )
+        warnings.append(Notice("limited-by-link", message, stopped))
     by_name = ById({name: i for i, name in enumerate(names)}, flow, "junction that was tested")
     return FireFlows(base, required, names, by_name, dict(zip(names, limiting)), warnings)
 
 
-def _search(question: _Question, hydrants: Indices) -> tuple[Array, Any]:
+def _search(question: _Question, hydrants: Indices) -> tuple[Array, Any, Mask]:
     """Close in on every hydrant's limit at once, between a flow that holds and one that fails."""
     batcher, count = question.batcher, len(hydrants)
     ids, every = np.array(batcher.case.elements.nodes, object), np.arange(count)
@@ -132,18 +142,24 @@ def _search(question: _Question, hydrants: Indices) -> tuple[Array, Any]:
     low, high = np.zeros(count), np.full(count, np.inf)
     last = _Trial(np.zeros(count), question.spare[nodes])
     limiting = ids[nodes[last.spare.argmin(axis=0), every]]
+    by_link = np.zeros(count, bool)
     searching = last.spare.min(axis=0) > 0
     draw, start, rounds = np.where(searching, _FIRST_TRIAL, 0.0), None, 0
     while searching.any():
         batch = batcher.solve([Edit("junction", "forced", hydrants, np.diag(draw))], count, start)
         spare = np.nan_to_num(batch.head[nodes, every] - question.needed[nodes], nan=-np.inf)
+        blamed = {column: error.elements[:1] for column, error in batch.errors.items()}
+        for column, valves in batch.unheld.items():
+            if (newly := set(valves) - question.unheld) and spare[:, column].min() >= 0:
+                blamed[column], spare[:, column] = (min(newly),), -np.inf
         worst, start, rounds = spare.min(axis=0), batch.outcome, rounds + 1
         holds, fails = searching & (worst >= 0), searching & (worst < 0)
         low[holds], high[fails] = draw[holds], draw[fails]
         found = holds & (worst <= _HEAD_WINDOW)
         limiting[fails | found] = ids[nodes[spare.argmin(axis=0), every]][fails | found]
-        for column, error in batch.errors.items():
-            limiting[column] = next(iter(error.elements), None)
+        by_link[fails | found] = False
+        for column in filter(fails.__getitem__, blamed):
+            limiting[column], by_link[column] = next(iter(blamed[column]), None), True
         searching &= ~found & (low < _UNLIMITED) & (high > low * (1 + _FLOW_WINDOW) + 1e-9)
 
         # Follow the secant where it is credible; later on, bisect every other time to be sure.
@@ -152,7 +168,7 @@ def _search(question: _Question, hydrants: Indices) -> tuple[Array, Any]:
         credible = (aim > low) & (aim < ceiling) & (rounds < 10 or rounds % 2 == 1)
         draw = np.where(searching, np.where(credible, aim, (low + ceiling) / 2), low)
     limiting[low >= _UNLIMITED] = None
-    return np.where(low >= _UNLIMITED, np.inf, low), limiting
+    return np.where(low >= _UNLIMITED, np.inf, low), limiting, by_link
 
 
 def _crossing(one: _Trial, other: _Trial) -> Array:

@@ -16,7 +16,7 @@ from netsolve.solution import FORMAT, ById, Solution, import_pandas, json_value
 from netsolve.solvers.run import HEAD_TOLERANCE
 from netsolve.studies.batches import Batcher, Edit
 from netsolve.studies.sweep import as_model, select
-from netsolve.studies.workers import Progress, Workers
+from netsolve.studies.workers import Progress, Workers, reporter
 
 if TYPE_CHECKING:
     import pandas
@@ -42,12 +42,14 @@ class Outages:
     """Where that fall is; None if the pressure falls nowhere."""
     lowest_pressure: ById
     errors: dict[str, str]
+    warnings: dict[str, str]
+    """The outages in which a pressure valve cannot hold its setting."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `netsolve outages --json` prints, with the links in rank order."""
         rows = {
             link: {name: json_value(getattr(self, name)[link]) for name in _COLUMNS}
-            | {"error": self.errors.get(link)}
+            | {"error": self.errors.get(link), "warning": self.warnings.get(link)}
             for link in self.links
         }
         warnings = [notice.to_dict() for notice in self.solution.warnings]
@@ -62,7 +64,10 @@ class Outages:
 
     def _columns(self) -> dict[str, Any]:
         columns = {name: np.asarray(getattr(self, name)) for name in _COLUMNS}
-        return columns | {"error": [self.errors.get(link) for link in self.links]}
+        remarks = {"error": self.errors, "warning": self.warnings}
+        return columns | {
+            name: list(map(by_link.get, self.links)) for name, by_link in remarks.items()
+        }
 
 
 def outages(
@@ -77,20 +82,20 @@ def outages(
 
     Every outage is a checked solve. The other arguments are as for `sweep`.
     """
-    model, team = as_model(network), Workers(workers, executor)
+    model, team, tell = as_model(network), Workers(workers, executor), reporter(progress)
     base, elements = model.solve(), model._case.elements
     chosen = select(links, elements.link_index, "link")
     batcher = Batcher(model, base, HEAD_TOLERANCE)
     before = base._results.head[base._results.within]
     chunks, done = batcher.chunks(len(chosen)), 0
     errors: dict[str, str] = {}
+    warnings: dict[str, str] = {}
     measures = np.empty((4, len(chosen)))
     tasks = (chosen[chunk] for chunk in chunks)
-    for position, (found, failed) in team.map(_close_each, (batcher, before), tasks):
+    for position, (found, failed, warned) in team.map(_close_each, (batcher, before), tasks):
         measures[:, chunks[position]] = found
-        errors |= {elements.links[link]: why for link, why in failed.items()}
-        if progress:
-            progress(done := done + found.shape[1], len(chosen))
+        errors, warnings = errors | failed, warnings | warned
+        tell(done := done + found.shape[1], len(chosen))
 
     unserved, fall, worst, lowest = measures
     unserved = np.maximum(unserved - base._results.unserved.sum(), 0.0)
@@ -101,11 +106,13 @@ def outages(
     index, weight = {name: i for i, name in enumerate(names)}, model._case.conditions.weight
     columns = (unserved, fall * weight, nodes, lowest * weight)
     lost, fallen, where, least = (ById(index, c[order], "link that was closed") for c in columns)
-    ranked_errors = {name: errors[name] for name in names if name in errors}
-    return Outages(base, names, lost, fallen, where, least, ranked_errors)
+    errors, warnings = ({n: own[n] for n in names if n in own} for own in (errors, warnings))
+    return Outages(base, names, lost, fallen, where, least, errors, warnings)
 
 
-def _close_each(shared: tuple[Batcher, Array], links: Indices) -> tuple[Array, dict[int, str]]:
+def _close_each(
+    shared: tuple[Batcher, Array], links: Indices
+) -> tuple[Array, dict[str, str], dict[str, str]]:
     """Rows of: demand not served, the largest fall in head, where, and the lowest pressure head."""
     (batcher, before), count = shared, len(links)
     case, edits = batcher.case, []
@@ -125,4 +132,6 @@ def _close_each(shared: tuple[Batcher, Array], links: Indices) -> tuple[Array, d
         [batch.unserved.sum(axis=0), fall.max(axis=0), fall.argmax(axis=0) - 1, lowest]
     )
     measures[:, list(batch.errors)] = np.nan
-    return measures, {int(links[column]): str(error) for column, error in batch.errors.items()}
+    ids = [case.elements.links[link] for link in links]
+    errors = {ids[column]: str(error) for column, error in batch.errors.items()}
+    return measures, errors, {ids[column]: why for column, why in batch.warnings().items()}

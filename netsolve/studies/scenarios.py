@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,11 @@ from netsolve.solvers.case import Case
 from netsolve.studies.batches import Edit
 from netsolve.units import Scale, Units
 
-_FRICTION = ("roughness", "hazen_williams", "manning", "darcy", "fanning", "resistance")
+FRICTION_KEYS = ("roughness", "hazen_williams", "manning", "darcy", "fanning", "resistance")
 SWEPT: dict[str, Mapping[str, object]] = {
-    **dict.fromkeys(("diameter", "length", *_FRICTION, "speed", "setting", "status"), LINK_KINDS),
+    **dict.fromkeys(
+        ("diameter", "length", *FRICTION_KEYS, "speed", "setting", "status"), LINK_KINDS
+    ),
     **dict.fromkeys(("demand", "head", "level"), NODE_KINDS),
 }
 """The fields that a sweep can vary, and whether links or nodes have them."""
@@ -106,8 +109,8 @@ def _column(
         heads = _numbers(given, "length", scale)
         return "level", heads - table["elevation"][row]
     if not varied[row]:
-        own = [name for name in SWEPT if name in _FRICTION and _has(case, kind, name)[row]]
-        hint = f"; its friction is given by {own[0]}" if own and key in _FRICTION else ""
+        own = [name for name in SWEPT if name in FRICTION_KEYS and _has(case, kind, name)[row]]
+        hint = f"; its friction is given by {own[0]}" if own and key in FRICTION_KEYS else ""
         raise InputError(f"this {kind.replace('_', ' ')} has no {key}{hint}")
     if key == "status":
         return key, _statuses(table.fields[key], given, scale)
@@ -128,7 +131,10 @@ def _numbers(given: Any, measures: str, scale: Scale) -> Column:
 def _statuses(field: Field, given: Any, scale: Scale) -> Column:
     assert isinstance(field, Choice)
     words = {True: field.default, False: "closed"}
-    each = [words[bool(v)] if v in (0, 1) else v for v in _each(given)]
+    each = [
+        words[bool(v)] if isinstance(v, Real | np.bool_) and v in (0, 1) else str(v)
+        for v in _each(given)
+    ]
     codes = {word: field.choices.index(field.read(word, scale, {})) for word in set(each)}
     return np.array([codes[word] for word in each], np.int8)
 
@@ -157,7 +163,10 @@ def _vetted(case: Case, edit: Edit, errors: dict[int, str]) -> Edit:
     for broken, words in unfit:
         for i, scenario in zip(*np.nonzero(broken)) if broken.any() else ():
             who = describe((kind, table.ids[rows[i]]))
-            value = f" ({values[i, scenario]:g})" if isinstance(field, Number) else ""
+            value = ""
+            if isinstance(field, Number):
+                measures = dimension(case, kind, key, rows[i])
+                value = f": it is given {case.conditions.scale.show(values[i, scenario], measures)}"
             errors.setdefault(int(scenario), f"{who} {words}{value}")
             values[i, scenario] = table[key][rows[i]]
     return edit

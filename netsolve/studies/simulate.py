@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 from netsolve.errors import InputError, SolveError
@@ -14,6 +13,7 @@ from netsolve.solvers.run import HEAD_TOLERANCE
 from netsolve.solvers.steady import method_name
 from netsolve.studies.simulation import Simulation
 from netsolve.studies.timeline.clockwork import Clockwork
+from netsolve.studies.workers import Progress, reporter
 
 MOST_STEPS = 10_000_000
 MOST_VALUES = 300_000_000
@@ -26,7 +26,7 @@ def simulate(
     *,
     method: str = "newton",
     tolerance: float = HEAD_TOLERANCE,
-    progress: Callable[[float, float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Simulation:
     """Follow a network's tanks, patterns, controls and rules; every step is a checked solve.
 
@@ -34,7 +34,7 @@ def simulate(
     the seconds done and the seconds in all. If a step has no solution, the SolveError gives its
     time and cause, and has the results up to then as its `simulation`.
     """
-    model = prepare(network)
+    model, tell = prepare(network), reporter(progress)
     end = round((network.times if duration is None else Times(duration=duration)).duration)
     clockwork = Clockwork(model, method_name(method), tolerance)
     if clockwork.report_start > end:
@@ -46,7 +46,7 @@ def simulate(
     simulation = Simulation(network, clockwork)
     while True:
         try:
-            if simulation.steps > MOST_STEPS:
+            if simulation.solves > MOST_STEPS:
                 raise SolveError(f"events have cut the time into more than {MOST_STEPS:,} steps")
             answer, run = clockwork.solve()
         except SolveError as error:
@@ -56,8 +56,7 @@ def simulate(
             simulation.error, failure.simulation = str(failure), simulation
             raise failure from None
         simulation._add(answer, run, reported=clockwork.time in reports)
-        if progress:
-            progress(clockwork.time, end)
+        tell(clockwork.time, end)
         if clockwork.time >= end:
             return simulation
         clockwork.advance(end)

@@ -42,7 +42,7 @@ class Simulation:
         self.network, self.method = network, clockwork.method
         self.nodes, self.links = list(elements.nodes), list(elements.links)
         self.events: list[Event] = clockwork.events
-        self.steps = 0
+        self.solves = 0
         """How many steps were solved."""
         self.iterations = 0
         self.residuals = {"continuity": 0.0, "head": 0.0}
@@ -108,7 +108,7 @@ class Simulation:
         return self._by_node(self._clockwork.accounts.lowest_at)
 
     @property
-    def unserved(self) -> ById:
+    def unserved_volume(self) -> ById:
         """The volume of each node's demand that was not served, in m³."""
         return self._by_node(self._clockwork.accounts.unserved)
 
@@ -148,6 +148,13 @@ class Simulation:
             again = f" (and at {counted(others, 'more report time')})" if others else ""
             names = tuple(dict.fromkeys(name for _, notice in found for name in notice.elements))
             merged.append(Notice(first.code, f"at {clock(time)}, {first.message}{again}", names))
+        storage = self._clockwork.storage
+        if names := tuple(storage.tanks.ids[row] for row in np.flatnonzero(storage.swings)):
+            message = (
+                f"the level in {listing(names)} goes up and down in alternate steps. Unless a "
+                "pattern does that, the step is too long to follow it: shorten hydraulic_step"
+            )
+            merged.append(Notice("tank-swings", message, names))
         return merged + list(self._between_reports({notice.code for notice in merged}))
 
     def at(self, time: Any) -> Solution:
@@ -177,9 +184,9 @@ class Simulation:
         )
         for name, levels in self.level.items():
             nodes[name]["level"] = levels.tolist()
-        for key in ("lowest_pressure", "lowest_pressure_time", "unserved"):
+        for key in ("lowest_pressure", "lowest_pressure_time", "unserved_volume"):
             for row, value in zip(nodes.values(), np.asarray(getattr(self, key)).tolist()):
-                row["unserved_volume" if key == "unserved" else key] = json_value(value)
+                row[key] = json_value(value)
         for row, start, end in zip(links.values(), self._elements.start, self._elements.end):
             row["from"], row["to"] = self.nodes[start], self.nodes[end]
         return {
@@ -187,7 +194,7 @@ class Simulation:
             "method": self.method,
             "converged": self.converged,
             "iterations": self.iterations,
-            "steps": self.steps,
+            "solves": self.solves,
             "residuals": dict(self.residuals),
             "times": self.times.tolist(),
             "nodes": nodes,
@@ -204,7 +211,7 @@ class Simulation:
         return (
             f"<Simulation to {clock(self._clockwork.time)}: "
             f"{counted(len(self._kept), 'report time')}, "
-            f"{counted(self.steps, 'step')}, {counted(len(self.events), 'event')}>"
+            f"{counted(self.solves, 'step')}, {counted(len(self.events), 'event')}>"
         )
 
     def _repr_html_(self) -> str:
@@ -214,7 +221,7 @@ class Simulation:
 
     def _add(self, answer: Answer, run: Run, reported: bool) -> None:
         verdict, outcome = answer.verdict, answer.outcome
-        self.steps += 1
+        self.solves += 1
         self.iterations += len(run.history)
         for name, values in (("continuity", verdict.continuity), ("head", verdict.head)):
             self.residuals[name] = max(self.residuals[name], float(values[0]))

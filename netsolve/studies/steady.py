@@ -35,7 +35,7 @@ def solve(
         "max_iterations": max_iterations,
         "steps": steps,
     }
-    if sizes is None and not (isinstance(network, Network) and network.require):
+    if not (isinstance(network, Network) and network.require):
         try:
             model = prepare(network)
         except InputError:
@@ -43,5 +43,7 @@ def solve(
             if not (isinstance(network, Network) and find_unknowns(validate(network))):
                 raise
         else:
+            if sizes is not None:
+                raise InputError('sizes are for a diameter that is "?", and there is none')
             return model.solve(method, **limits)
     return design(network, method=method, sizes=sizes, **limits)

@@ -17,7 +17,7 @@ from netsolve.solution import FORMAT, import_pandas, json_rows
 from netsolve.solvers.run import HEAD_TOLERANCE
 from netsolve.studies.batches import Batcher, Edit
 from netsolve.studies.scenarios import read_scenarios
-from netsolve.studies.workers import Progress, Workers
+from netsolve.studies.workers import Progress, Workers, reporter
 
 if TYPE_CHECKING:
     import pandas
@@ -38,6 +38,8 @@ class Sweep:
     """Each scenario's demand that is cut off, or that pressure-driven demand leaves unmet."""
     converged: Mask
     errors: dict[int, str]
+    warnings: dict[int, str]
+    """The scenarios in which a pressure valve cannot hold its setting."""
     _elevation: Array
     _weight: float
 
@@ -60,6 +62,7 @@ class Sweep:
             "format": FORMAT,
             "converged": self.converged.tolist(),
             "errors": [self.errors.get(row) for row in range(len(self))],
+            "warnings": [self.warnings.get(row) for row in range(len(self))],
             "unserved": json_rows(self.unserved),
             "nodes": {name: {"head": head, "pressure": p} for name, head, p in at_nodes},
             "links": {name: {"flow": q} for name, q in zip(self.links, json_rows(self.flow.T))},
@@ -90,7 +93,7 @@ def sweep(
     `nodes` and `links` are kept, by default all. The work runs on `workers` processes, or on
     an `executor`. `progress` is called with the scenarios done and the number in all.
     """
-    model, team = as_model(network), Workers(workers, executor)
+    model, team, tell = as_model(network), Workers(workers, executor), reporter(progress)
     case = model._uncontrolled
     edits, count, errors = read_scenarios(case, values)
     kept_nodes = select(nodes, case.elements.node_index, "node")
@@ -103,16 +106,19 @@ def sweep(
 
     head, flow = np.empty((count, len(kept_nodes))), np.empty((count, len(kept_links)))
     unserved, chunks, done = np.empty(count), batcher.chunks(count), 0
+    warnings: dict[int, str] = {}
     # A short last chunk is filled out with its last scenario, to reuse the same stack.
     spans = (np.minimum(np.arange(c.start, c.start + chunks[0].stop), count - 1) for c in chunks)
     tasks = ([edit.part(span) for edit in edits] for span in spans)
-    for position, (*arrays, failed) in team.map(_solve, (batcher, kept_nodes, kept_links), tasks):
+    for position, (*arrays, failed, warned) in team.map(
+        _solve, (batcher, kept_nodes, kept_links), tasks
+    ):
         chunk = chunks[position]
         size = chunk.stop - chunk.start
         head[chunk], flow[chunk], unserved[chunk] = (array[:size] for array in arrays)
         errors = {chunk.start + i: why for i, why in failed.items() if i < size} | errors
-        if progress:
-            progress(done := done + size, count)
+        warnings |= {chunk.start + i: why for i, why in warned.items() if i < size}
+        tell(done := done + size, count)
 
     converged = np.ones(count, bool)
     converged[list(errors)] = False
@@ -125,6 +131,7 @@ def sweep(
         unserved,
         converged,
         dict(sorted(errors.items())),
+        {row: warnings[row] for row in sorted(warnings) if row not in errors},
         case.elevation[kept_nodes],
         case.conditions.weight,
     )
@@ -150,4 +157,10 @@ def _solve(shared: tuple[Batcher, Indices, Indices], edits: list[Edit]) -> tuple
     batcher, nodes, links = shared
     batch = batcher.solve(edits, edits[0].values.shape[1])
     errors = {column: str(error) for column, error in batch.errors.items()}
-    return batch.head[nodes].T, batch.flow[links].T, batch.unserved.sum(axis=0), errors
+    return (
+        batch.head[nodes].T,
+        batch.flow[links].T,
+        batch.unserved.sum(axis=0),
+        errors,
+        batch.warnings(),
+    )

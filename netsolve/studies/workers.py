@@ -26,6 +26,13 @@ _IN_FLIGHT = 8
 """Chunks given out ahead for each worker. It bounds the memory that waiting work takes."""
 
 
+def reporter(progress: Any) -> Progress:
+    """The user's function for progress, or one that does nothing."""
+    if progress and not callable(progress):
+        raise InputError("progress must be a function, called with the work done and the total")
+    return progress or (lambda done, total: None)
+
+
 class _NotResident:
     """A worker's reply when it has not been sent the model yet."""
 
@@ -40,8 +47,10 @@ class Workers:
     def __post_init__(self) -> None:
         if self.count is not None and not (isinstance(self.count, Integral) and self.count >= 1):
             raise InputError(f"workers must be a whole number, 1 or more, not {self.count!r}")
-        if self.executor is not None and (self.count or not hasattr(self.executor, "submit")):
-            raise InputError("give workers, or an executor that has a submit method, but not both")
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise InputError("executor must be a concurrent.futures executor, or a Dask client")
+        if self.executor is not None and self.count:
+            raise InputError("give workers or an executor, not both")
 
     def map(
         self, work: Callable[[Any, Any], T], shared: Any, tasks: Iterable[Any]

@@ -97,7 +97,7 @@ def test_ids_are_printed_as_text_and_cannot_steer_the_terminal(run):
 
 def test_results_are_written_in_each_format(run):
     flow = ns.solve(ns.example("town")).flow["Pump"]
-    for name in ("out.json", "out.xlsx", "out.csv", "folder"):
+    for name in 2 * ("out.json", "out.xlsx", "out.csv", "folder"):  # results may replace results
         assert run("solve", TOWN, "-o", name)[0] == 0
     assert json.loads(Path("out.json").read_text())["links"]["Pump"]["flow"] == flow
     tables = [list(openpyxl.load_workbook("out.xlsx")["links"].values)]
@@ -122,6 +122,8 @@ def test_an_input_is_never_overwritten(run):
         ("solve", "tables", "-o", "tables/pipes.csv"),
         ("solve", "tables", "-o", "tables"),
         ("solve", "town.xlsx", "-o", "town.toml"),
+        ("solve", TOWN, "-o", "town.xlsx"),
+        ("solve", TOWN, "-o", "tables"),
         ("convert", "town.xlsx", "town.xlsx"),
         ("example", "siphon", "-o", "town.xlsx"),
     ):
@@ -232,3 +234,10 @@ def test_ctrl_c_ends_quietly(tmp_path):
         assert process.stderr.readline().startswith("note:")  # on the encoding, so it has started
         process.send_signal(signal.SIGINT)
         assert (process.wait(60), process.stderr.read().strip()) == (130, "")
+
+
+def test_solve_points_out_a_likely_slip(run):
+    Path("big.toml").write_text(TOWN.read_text("utf-8").replace('diameter = "mm"', ""), "utf-8")
+    status, _, err = run("solve", "big.toml", "--strict")
+    assert status == 1
+    assert "has a diameter of 200 m" in err

@@ -28,7 +28,7 @@ def random_network(seed, reach):
     network = Network(
         f"Seed {seed}, in “quotes”",
         fluid=Fluid(size(700, 1300), size(1e-6, 1e-4)),
-        units="us" if reach == "epanet" else rng.choice(UNITS),
+        report_units="us" if reach == "epanet" else rng.choice(UNITS),
         gravity="32.2 ft/s2",
         friction="swamee-jain",
         manning_constants="epanet",
@@ -95,7 +95,12 @@ def add_course_elements(network, ids, rng):
 def test_write_then_read_gives_the_same_network(tmp_path, differences, seed, name, reach):
     network = random_network(seed, reach)
     if reach == "epanet":  # its rules compare to a thousandth of the file's units
-        margins = {"length": "0.001 ft", "flow": "0.001 gpm", "pressure": "0.001 psi"}
+        margins = {
+            "length": "0.001 ft",
+            "flow": "0.001 gpm",
+            "pressure": "0.001 psi",
+            "number": 0.001,
+        }
         network.options.update({f"rule_{name}_margin": size for name, size in margins.items()})
     write(network, tmp_path / name)
     ignoring = {"a.csv": ["units"], "a.inp": ["kept"]}.get(name, [])

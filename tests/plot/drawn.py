@@ -19,7 +19,7 @@ def hard_case(name):
 
 def awkward_line(title="$\\frac$ </title><script>window.attacked = 1</script>"):
     """A pumped line whose ids would break anything that took them for markup."""
-    network = ns.Network(title, units="si")
+    network = ns.Network(title, report_units="si")
     network.add_reservoir(AWKWARD[0], head=10)
     network.add_junction(AWKWARD[1], elevation=1)
     network.add_junction(AWKWARD[3], elevation=40, demand=0.001)
@@ -32,7 +32,7 @@ def awkward_line(title="$\\frac$ </title><script>window.attacked = 1</script>"):
 
 def street_grid(side):
     """Fed from a corner, with every other pipe entered against its flow."""
-    network = ns.Network(units="si")
+    network = ns.Network(report_units="si")
     network.add_reservoir("0,0", head=100, x=0, y=0)
     for i in range(side):
         for j in range(side):

@@ -130,3 +130,42 @@ def test_a_solve_imports_nothing_slow():
     slow = {"matplotlib", "pint", "pandas", "openpyxl", "scipy.optimize"}
     assert "netsolve" in loaded.stdout.split()
     assert slow.isdisjoint(loaded.stdout.split())
+
+
+def test_a_solutions_graph_keeps_the_inputs_that_were_solved():
+    net = pair()
+    solution = ns.solve(net)
+    net.link("p").update(resistance=1, street="High")
+    edge = solution.to_networkx().edges["A", "B", "p"]
+    assert (edge["resistance"], edge["street"], edge["kind"]) == (1000, "High", "pipe")
+
+
+def test_another_kinds_field_on_the_graph_is_not_ignored():
+    net = pair()
+    net.graph.nodes["A"]["demand"] = 0.1
+    with pytest.raises(ns.InputError, match='reservoir "A" has an unknown key "demand"'):
+        ns.solve(net)
+
+
+def test_the_files_keys_serve_as_keywords():
+    net = ns.Network(fluid={"density": 800}, options={"gravity": 10})
+    net.add_reservoir("A", head=10, elevation=0)
+    net.add_junction("B", demand=0.001)
+    net.add_pipe("p", **{"from": "A", "to": "B"}, length=1, diameter="1 1/2 in", darcy=0)
+    solution = ns.solve(net)
+    assert (solution.pressure["B"], net.link("p")["diameter"]) == approx((80_000, 0.0381))
+    with pytest.raises(ns.InputError, match="always SI"):
+        ns.Network(units="us")
+
+
+def test_check_gives_slips_and_leaves_a_design_as_it_was():
+    net = ns.example("pipe-sizing")
+    net.options.gravity = 32.2
+    assert [notice.code for notice in ns.check(net)] == ["likely-slip"]
+    assert net.require
+
+
+def test_what_a_reader_assumes_is_a_python_warning(tmp_path):
+    (tmp_path / "a.inp").write_text("[RESERVOIRS]\nA 1\nB 0\n[PIPES]\np A B 9 9 99\n")
+    with pytest.warns(UserWarning, match="no UNITS"):
+        ns.read(tmp_path / "a.inp")

@@ -75,7 +75,7 @@ def test_a_path_with_no_resistance_is_named(method):
 
 
 def classroom(inflow):
-    net = ns.Network(units={"flow": "L/s"})
+    net = ns.Network(report_units={"flow": "L/s"})
     net.add_junction("B", demand=0.02)
     net.add_junction("A", demand=-inflow)
     net.add_pipe("p", "A", "B", resistance=1000)
@@ -115,4 +115,15 @@ def test_a_fixed_flow_into_a_dead_end_names_the_pump():
     net.add_junction("J", demand=0.05)
     net.add_pump("P", "R", "J", flow=0.05)
     with pytest.raises(ns.SolveError, match=r'nothing sets the head at "J".*"P"'):
+        ns.solve(net)
+
+
+def test_a_law_with_a_jump_at_the_answer_is_named():
+    net = ns.Network()
+    net.add_reservoir("low", head=0)
+    net.add_reservoir("high", head=4)
+    net.add_junction("J")
+    net.add_valve("V", "low", "J", type="pbv", diameter=0.1, setting="5 m", k=10)
+    net.add_pipe("p", "J", "high", resistance=4000)
+    with pytest.raises(ns.SolveError, match='the loss in "V" jumps'):
         ns.solve(net)

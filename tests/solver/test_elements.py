@@ -98,6 +98,11 @@ def test_turbines_take_thirty_metres(method, fields):
     assert solution.links["x"]["shaft_power"] == approx(0.9 * WEIGHT * 0.1 * 30, rel=1e-5)
 
 
+def test_a_positional_valve_with_no_loss_is_warned_of():
+    solution = ns.solve(line("valve", type="pcv", diameter=0.1, setting="5%"))
+    assert "valve-has-no-effect" in codes(solution)
+
+
 def test_a_pump_past_its_last_point_is_warned_of():
     solution = ns.solve(line("pump", curve=[(0, 10), (0.05, 5)]))
     assert solution.flow["x"] == approx(0.15)

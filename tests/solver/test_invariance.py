@@ -18,7 +18,7 @@ def solved(request):
 
 
 def rebuilt(network, nodes, links):
-    twin = ns.Network(fluid=network.fluid, units=network.units, **network.options.changed())
+    twin = ns.Network(fluid=network.fluid, report_units=network.units, **network.options.changed())
     twin.graph.add_nodes_from(nodes)
     twin.graph.add_edges_from(links)
     return twin

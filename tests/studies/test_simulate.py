@@ -78,7 +78,7 @@ def test_demand_behind_an_empty_tank_is_counted_as_not_served():
     net.add_junction("J", demand=0.01)
     net.add_pipe("p", "T", "J", resistance=1000)
     simulation = ns.simulate(net, "4 h")
-    assert simulation.unserved["J"] == approx(0.01 * 2.5 * HOUR)
+    assert simulation.unserved_volume["J"] == approx(0.01 * 2.5 * HOUR)
     assert simulation.lowest_pressure_time["J"] == HOUR
     assert [notice.code for notice in simulation.warnings] == ["cut-off"]
     assert (
@@ -126,7 +126,7 @@ def test_memory_follows_the_report_times_and_not_the_steps():
         simulation = ns.simulate(draining(step))
         memory = tracemalloc.get_traced_memory()[0]
         tracemalloc.stop()
-        return memory, simulation.steps
+        return memory, simulation.solves
 
     held(1000)
     (few, _), (many, steps) = held(1000), held(25)
@@ -242,3 +242,33 @@ def test_random_controls_and_rules_agree_with_epanet(seed, tmp_path):
 def test_public_networks_agree_with_epanet(corpus, name):
     path = corpus / "wntr" / f"{name}.inp"
     assert epanet(path, over_time=True).mismatch_over_time(ns.simulate(ns.read(path))) < 1
+
+
+@pytest.mark.parametrize(("level", "head"), [(0, -30), (5, 30)])
+def test_a_tank_at_a_limit_takes_no_part_in_a_draw_off(level, head):
+    net = ns.Network()
+    net.add_reservoir("R", head=head)
+    net.add_tank("T", level=level, max_level=5, diameter=3)
+    net.add_pipe("p", "R", "T", length=99, diameter=0.1, darcy=0.02, draw_off=0.01)
+    solution = ns.solve(net)
+    assert (solution.flow["p"], solution.demand["T"]) == approx((0.01, 0))
+
+
+def test_a_step_too_long_for_two_joined_tanks_is_warned_of():
+    net = ns.Network()
+    net.add_tank("A", level=4, diameter=8)
+    net.add_tank("B", level=3, diameter=8)
+    net.add_pipe("p", "A", "B", resistance=3000)
+    assert [notice.code for notice in ns.simulate(net, "12 h").warnings] == ["tank-swings"]
+    net.times.hydraulic_step = 120
+    assert ns.simulate(net, "3 h").warnings == []
+
+
+@pytest.mark.parametrize("relation", ["<", "<=", ">", ">="])
+def test_a_rule_on_a_speed_at_its_threshold_agrees_with_epanet(relation, tmp_path):
+    net = operated(1)
+    net.times.duration = "2 h"
+    net.add_rule("speed", when=f"pump P1 setting {relation} 1", then="pipe a-b status = closed")
+    ns.write(net, tmp_path / "speed.inp")
+    simulation = ns.simulate(ns.read(tmp_path / "speed.inp"))
+    assert epanet(tmp_path / "speed.inp", over_time=True).mismatch_over_time(simulation) < 1

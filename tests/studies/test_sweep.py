@@ -194,3 +194,41 @@ def test_an_outage_with_no_solution_ranks_first():
     found = ns.outages(network)
     assert (found.links[0], list(found.errors)) == ("PRV", ["PRV"])
     assert found.to_dict()["links"]["PRV"]["unserved"] is None
+
+
+def sustained():
+    """Ahead of a valve that sustains 50 m, a pipe loses the spare 10 m at 0.1 m³/s."""
+    net = ns.Network()
+    net.add_reservoir("R", head=60)
+    net.add_junction("a")
+    net.add_junction("b", demand=0.01)
+    net.add_pipe("main", "R", "a", resistance=1000)
+    net.add_valve("V", "a", "b", type="psv", diameter=0.3, setting="50 m")
+    return net
+
+
+def test_a_valve_that_cannot_hold_limits_a_fire_flow_and_is_named_in_a_sweep():
+    found = ns.fire_flow(sustained(), nodes=["b"])
+    assert (found.flow["b"], found.limiting["b"]) == (approx(0.09, rel=1e-4), "V")
+    assert found.warnings[-1].code == "limited-by-link"
+    runs = ns.sweep(sustained(), demand={"b": [0.05, 0.15, 0.09]})
+    assert runs.warnings == {1: 'valve "V" cannot hold its setting'}
+
+
+def test_lost_draw_off_counts_as_not_served():
+    net = sustained()
+    net.add_junction("c")
+    net.add_pipe("street", "b", "c", length=99, diameter=0.1, darcy=0.02, draw_off=0.004)
+    assert dict(ns.outages(net).unserved) == approx({"main": 0.014, "V": 0.014, "street": 0.004})
+
+
+def test_systems_with_no_fixed_head_get_their_datums_in_each_scenario():
+    net = ns.Network()
+    for side in "12":
+        net.add_junction(f"in{side}", demand=-0.01)
+        net.add_junction(f"out{side}", demand=0.01)
+        net.add_pipe(side, f"in{side}", f"out{side}", resistance=1000)
+    net.add_pipe("tie", "out1", "out2", resistance=1000)
+    values = {"status": {"tie": ["open", "closed", "open", "closed"]}}
+    values["demand"] = {"out1": [0.01, 0.01, 0.015, 0.015], "out2": [0.01, 0.01, 0.005, 0.005]}
+    assert assert_as_one_by_one(net, values).converged.tolist() == [True, True, True, False]

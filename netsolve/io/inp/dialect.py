@@ -54,7 +54,7 @@ def units_of(flow: str, pressure: str | None = None) -> Units:
 
 def rule_margins(scale: Scale) -> dict[str, float]:
     """The options that make rules compare as EPANET's do in a file of these units."""
-    dimensions = ("length", "flow", "pressure")
+    dimensions = ("length", "flow", "pressure", "number")
     return {f"rule_{name}_margin": RULE_MARGIN * scale.size(name) for name in dimensions}
 
 

@@ -18,7 +18,7 @@ _SYNONYMS = {
     "from": "start node1 fromnode startnode upstream upstreamnode source fromid",
     "to": "end node2 tonode endnode downstream downstreamnode target toid",
     "length": "l len",
-    "diameter": "d dia diam bore innerdiameter insidediameter internaldiameter",
+    "diameter": "d ø dia diam bore innerdiameter insidediameter internaldiameter",
     "roughness": "e ε epsilon ks absoluteroughness",
     "hazen_williams": "c hw chw hwc cfactor cvalue hazenwilliamsc roughnessc roughnesshw",
     "manning": "n manningn manningsn roughnessn",

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, zip_longest
 
-from netsolve.errors import Fault, closest
+from netsolve.errors import MISSPELT, Fault, closest
 from netsolve.io.cells import Cell, Worksheet, as_text
 from netsolve.io.draft import Draft
 from netsolve.io.tables.headings import Heading, read_heading, squeezed, units_in
@@ -18,7 +18,11 @@ Slot = tuple[str | None, str]
 
 _TITLE_ROWS = 100
 _WIDEST_HEADER = 1000
-_MISSPELT = 0.8
+
+_AMBIGUOUS = {
+    **dict.fromkeys(("f", "frictionfactor"), 'may be either factor. Head it "Darcy" or "Fanning"'),
+    "q": 'is not an input of a pipe. Head a demand "To demand", or a remark "Note"',
+}
 
 
 class Layout:
@@ -65,7 +69,9 @@ class Layout:
             elif heading:
                 cause = (heading.end, heading.key) in seen and f"is a second column of {heading}"
                 seen.add((heading.end, heading.key))
-            elif meant := text and closest(text.partition("(")[0].strip(), self._keys, _MISSPELT):
+            elif squeezed(text.partition("(")[0]) in _AMBIGUOUS and "darcy" in self._keys:
+                cause = _AMBIGUOUS[squeezed(text.partition("(")[0])]
+            elif meant := text and closest(text.partition("(")[0].strip(), self._keys, MISSPELT):
                 cause = f'is unknown. Did you mean "{Heading(meant)}"?'
             elif text:
                 unknown.append(f'"{text:.60}"')

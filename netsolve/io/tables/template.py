@@ -23,7 +23,7 @@ _GUIDE = (
 
 def write_template(path: str | os.PathLike[str]) -> None:
     """Write a workbook with a sheet for each kind, a column for each field, and a small example."""
-    network = Network("My network", units="si")
+    network = Network("My network", report_units="si")
     network.add_reservoir("R", head=50)
     for name, elevation, demand in (("A", 12, "5 L/s"), ("B", 10, "8 L/s"), ("C", 15, "4 L/s")):
         network.add_junction(name, elevation=elevation, demand=demand)

@@ -17,6 +17,7 @@ from netsolve.network import Network
 _MOST_REPAIRS = 20
 _TEXT_OR_NO_BREAK_SPACE = re.compile(r"""("(?:[^"\\]|\\.)*+"?|'[^']*+'?|#.*)|\xa0""")
 _HINTS = {
+    r"[=\[,]\s*+[-+]?\.\d|\d\.\s*+[,}\]]": "A decimal point needs a digit on each side, as in 0.02",
     r"=\s*+[-+]?\d++,\d": (
         "A comma in a number may mark decimals or thousands: write decimals with a point, "
         "and thousands with no mark"

@@ -70,6 +70,8 @@ class LoopMethod:
                 pass  # these states may have no solution
             elif self.corrector is AllAtOnce:
                 continue
+            elif self.corrector is FullJacobian and patience > self.patience:
+                break  # its loops hardly matter, so a third choice of them would not help
             else:
                 patience *= 2
             loops.start_again()

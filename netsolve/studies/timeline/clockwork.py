@@ -90,7 +90,8 @@ class Clockwork:
 
     def advance(self, end: int) -> None:
         """Move on to the next event, at the latest to `end`."""
-        now = self.time
+        now, level = self.time, self.storage.level
+        switched = any(e.time == now and e.cause != "tank" for e in self.events[-1:])
         to_report = self.report_step - (now - self.report_start) % self.report_step
         waits = (end - now, self.step, self.patterns.next_period(now) - now, to_report)
         step = self._until_a_control(int(min(*waits, self.storage.seconds_to_limit())))
@@ -100,6 +101,8 @@ class Clockwork:
             self.storage.advance(step)
             self.time += step
         self.accounts.accrue(self.results, now, self.time - now)
+        # A level that turns because a link was switched is no sign of trouble.
+        self.storage.note_step((self.storage.level - level) * (not switched))
         states = self.storage.states()
         for row in np.flatnonzero((states != self._tank_states) & (states != 0)):
             name, state = self.storage.tanks.ids[row], "full" if states[row] > 0 else "empty"

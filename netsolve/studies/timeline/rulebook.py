@@ -33,6 +33,8 @@ class Rulebook:
             "length": network.options.rule_length_margin,
             "flow": network.options.rule_flow_margin,
             "pressure": network.options.rule_pressure_margin,
+            "number": network.options.rule_number_margin,
+            "percentage": network.options.rule_number_margin,
         }
 
     def links(self) -> list[int]:

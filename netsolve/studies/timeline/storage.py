@@ -12,6 +12,7 @@ from netsolve.physics.curves import pack, piecewise
 from netsolve.physics.losses import circle_area
 
 _ALL = slice(None)
+_LURCH, _REVERSALS = 0.1, 6
 STILL_FLOW = 3e-8
 """A tank that moves by less than this, in m³/s, is not on its way to anything."""
 
@@ -41,6 +42,9 @@ class Storage:
         self.rounding = 0.0
         """Water gained by calling a tank full or empty when it is within a second of that."""
         self._first = self.volume.sum()
+        self.swings = np.zeros(len(tanks), bool)
+        """Whether the level has lurched up and down in turn, as it does if steps are too long."""
+        self._rise, self._reversals = np.zeros((2, len(tanks)))
 
     @property
     def gained(self) -> float:
@@ -73,6 +77,12 @@ class Storage:
         level = piecewise(self.volume, self._shape[:, :, ::-1]).head
         level = np.where(emptied, self.tanks["min_level"], level)
         self.level = np.where(filled, self.tanks["max_level"], level)
+
+    def note_step(self, rise: Array) -> None:
+        """Record how far each level moved between two solves."""
+        reverses = (rise * self._rise < 0) & (np.abs(rise) > _LURCH)
+        self._rise, self._reversals = rise, np.where(reverses, self._reversals + 1, 0)
+        self.swings |= self._reversals >= _REVERSALS
 
     def states(self) -> Array:
         """1 for a tank that is full, −1 for one that is empty, else 0."""
