@@ -7,15 +7,14 @@ turn. WNTR is given the same flows and pressures to draw.
 """
 
 import argparse
-import statistics
 import tempfile
-import time
 from pathlib import Path
 
 import matplotlib
 import matplotlib.pyplot as plt
 import wntr
 from matplotlib.image import imread
+from timing import medians
 
 import netsolve as ns
 from netsolve import plot
@@ -38,16 +37,6 @@ def street_grid(side, placed):
     return network
 
 
-def medians(jobs, runs):
-    times = {name: [] for name in jobs}
-    for _ in range(runs):
-        for name, job in jobs.items():
-            began = time.perf_counter()
-            job()
-            times[name].append(time.perf_counter() - began)
-    return {name: statistics.median(taken) for name, taken in times.items()}
-
-
 def against_wntr(file, folder, runs):
     solution, model = ns.solve(ns.read(file)), wntr.network.WaterNetworkModel(str(file))
     values = {"node_attribute": dict(solution.pressure), "link_attribute": dict(solution.flow)}
@@ -61,7 +50,7 @@ def against_wntr(file, folder, runs):
         "WNTR": theirs,
     }
     print(f"| {file.name}, {len(solution.flow):,} links | Pixels | Seconds |\n|---|--:|--:|")
-    for name, seconds in medians(jobs, runs).items():
+    for name, seconds in zip(jobs, medians(*jobs.values(), budget=0, least=runs)):
         height, width, _ = imread(folder / f"{name}.png").shape
         print(f"| {name} | {width} × {height} | {seconds:.2f} |")
 
@@ -72,8 +61,11 @@ def against_size(folder, runs):
         before = None
         for side in (23, 71, 224):
             solution = ns.solve(street_grid(side, placed))
-            job = {"draw": lambda s=solution: plot.save(plot.network(s), folder / "grid.png")}
-            seconds = medians(job, runs)["draw"]
+            (seconds,) = medians(
+                lambda s=solution: plot.save(plot.network(s), folder / "grid.png"),
+                budget=0,
+                least=runs,
+            )
             growth = f"{seconds / before:.1f}" if before else ""
             name = "with coordinates" if placed else "laid out automatically"
             print(f"| {name} | {len(solution.flow):,} | {seconds:.2f} | {growth} |")

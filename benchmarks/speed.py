@@ -11,6 +11,7 @@ a generated network, and on the folder's largest files. Each row compares the an
 from __future__ import annotations
 
 import argparse
+import compileall
 import multiprocessing
 import resource
 import subprocess
@@ -187,6 +188,7 @@ def start_up(files: Files) -> Iterator[Row]:
         return lambda: subprocess.run(command, capture_output=True, check=True)
 
     if find_spec("wntr"):
+        compileall.compile_dir(Path(ns.__file__).parent, quiet=1)  # as installing it does
         ours = process("-m", "netsolve", "solve", example_path("town"))
         times = medians(ours, process("-c", "import wntr"), least=7)
         yield Row("`netsolve solve` on the town, whole process, against `import wntr`", *times, 0.5)

@@ -63,7 +63,7 @@ class Anchoring:
         codes = result.codes
         # A valve that cannot hold carries on the way it was going: from open it shuts.
         beyond = np.where(before == FREE, LOWER, FREE)
-        if (codes == HOLD).any():
+        if zones.contested:
             outdone = self._outdone(codes)
             codes[outdone] = np.where(before == LOWER, LOWER, beyond)[outdone]
             sealed = (codes == HOLD) & zones.grounded[zones.node]
@@ -90,8 +90,6 @@ class Anchoring:
     def _outdone(self, codes: Codes) -> Indices:
         """Valves that would hold a node which one with a more demanding setting holds."""
         switches, holders = self.system.switches, np.flatnonzero(codes == HOLD)
-        if np.bincount(self.zones.node[holders]).max() == 1:
-            return holders[:0]
         demanding = -(switches.sense * switches.held)[holders]
         return np.delete(holders, first_of_each(switches.node[holders], demanding))
 

@@ -184,7 +184,13 @@ class Iterate:
             self.pinned = np.concatenate([held, np.flatnonzero(cut_off)])
         self.flow[:count] = states.limit(self.flow[:count])
         other = reduction.core_of[switches.other[self.holders]]
-        self.holds = Holds(reduction.matrix, held, other, self.free) if held.size else None
+        passing = self.free > 0
+
+        def districts() -> Indices:
+            joined = np.count_nonzero(passing[:count] & switches.can_hold)
+            return reduction.matrix.districts(passing) if joined else reduction.districts
+
+        self.holds = Holds(reduction.matrix, held, other, districts) if held.size else None
 
     def _linearise_afresh(self) -> None:
         """Straight lines in place of the laws: flows of the right pattern, and no guess needed."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,7 @@ import qdldl
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from netsolve.arrays import Array, Indices
+from netsolve.arrays import Array, Indices, Mask
 from netsolve.solvers.graphs import components, marked, sums
 from netsolve.solvers.operators import Operator
 
@@ -20,7 +20,6 @@ PINNED = 1e30
 """A conductance that keeps a node's head still. Times the change, it is the flow taken there."""
 
 _NEGLIGIBLE_FLOW = 1e-11
-_FEW_VALVES = 3
 _LARGEST_DENSE = 150
 
 
@@ -52,6 +51,11 @@ class NodeMatrix:
         self.inflow = Operator(ends[row], links[row], signs[row], (unknowns, len(tail)))
         """From flows to what each unknown node gains."""
         self._idle: list[Factor] = []
+
+    def districts(self, passing: Mask) -> Indices:
+        """For each node, the number of the part that these links join, not counting fixed heads."""
+        inner = passing & (np.maximum(self.tail, self.tip) < self.unknowns)
+        return components(self.nodes, self.tail[inner], self.tip[inner])
 
     @contextmanager
     def factor(self) -> Iterator[Factor]:
@@ -98,8 +102,10 @@ class Holds:
     with one solve for each valve, or fewer: valves in separate districts share a solve.
     """
 
-    def __init__(self, matrix: NodeMatrix, held: Indices, other: Indices, free: Array) -> None:
-        self._matrix, self._held, self._other, self._free = matrix, held, other, free
+    def __init__(
+        self, matrix: NodeMatrix, held: Indices, other: Indices, districts: Callable[[], Indices]
+    ) -> None:
+        self._matrix, self._held, self._other, self._districts = matrix, held, other, districts
 
     def solve(self, factor: Factor, surplus: Array) -> tuple[Array, Array]:
         """The rise in heads, and the further flow that each valve brings to its held node."""
@@ -135,10 +141,7 @@ class Holds:
     def _rounds(self) -> list[tuple[Array, Indices, Indices]]:
         """For each solve: a unit draw by some valves, the valves affected, and by which of them."""
         matrix, held, other = self._matrix, self._held, self._other
-        district = np.zeros(matrix.nodes, np.intp)
-        if len(held) > _FEW_VALVES:
-            inner = (self._free > 0) & (np.maximum(matrix.tail, matrix.tip) < matrix.unknowns)
-            district = components(matrix.nodes, matrix.tail[inner], matrix.tip[inner])
+        district = self._districts()
         felt = marked(matrix.nodes, district[held])[district[other]]
         waiting, rounds = np.flatnonzero(felt & (other < matrix.unknowns)), []
         while waiting.size:

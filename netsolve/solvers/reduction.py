@@ -8,6 +8,8 @@ from those nodes.
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from netsolve.arrays import Indices, Mask
@@ -71,7 +73,13 @@ class Reduction:
         number[self.nodes] = np.arange(len(self.nodes))
         self.core_of = number[forest.root]
         self.tail, self.tip = self.core_of[start[self.chords]], self.core_of[end[self.chords]]
+        self._pressure_valves = np.flatnonzero(switches.can_hold)
         self.matrix = NodeMatrix(self.tail, self.tip, len(unknown), len(self.nodes))
+
+    @cached_property
+    def districts(self) -> Indices:
+        """The parts into which pressure valves divide the core while none is wide open."""
+        return self.matrix.districts(~marked(self.chains, self._pressure_valves))
 
     @classmethod
     def of(cls, system: System) -> Reduction:

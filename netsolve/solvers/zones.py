@@ -29,6 +29,11 @@ class Zones:
         self.start, self.end = self.of[switches.start], self.of[switches.end]
         self.node, self.other = self.of[switches.node], self.of[switches.other]
         self.is_drain = switches.links >= topology.real_links
+        self.contested = bool(
+            np.bincount(self.node[switches.can_hold]).max(initial=0) > 1
+            or self.grounded[self.node[switches.can_hold]].any()
+        )
+        """Whether some valve would hold a node that has a fixed head, or another valve."""
         self.can_drift = not self.grounded.all()
 
         # Each tie and each switch as two arcs; the ties come first.

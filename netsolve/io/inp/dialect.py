@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count
 from typing import TypeVar
 
@@ -112,6 +113,7 @@ def number(word: str) -> float:
     return value
 
 
+@lru_cache(maxsize=1024)  # a schedule names the same times for many links
 def seconds(word: str, unit: str = "") -> float:
     """A time: hours, h:mm or h:mm:ss, perhaps with AM or PM; or a number and a unit."""
     hours, minutes, rest = (*map(number, word.split(":", 2)), 0, 0)[:3]

@@ -60,19 +60,20 @@ def _read_plain_junctions(source: Source) -> None:
 
 def _read_plain_pipes(source: Source) -> None:
     section, draft, law = source.sections["PIPES"], source.draft, source.friction_law
-    nodes, links, joins, notes = draft.nodes, draft.links, draft.joins, section.comments
+    links, joins, notes = draft.links, draft.joins, section.comments
+    ids = dict(zip(draft.nodes, draft.nodes))  # one string for each id makes later look-ups quick
     metres, bore = source.scale.size("length"), source.scale.size("diameter")
     wall = source.scale.size("roughness") if law == "roughness" else 1.0
     for i, line in enumerate(section.data):
         words = line.split(None, 6)
         try:
-            name, start, end = words[0], words[1], words[2]
+            name, start, end = words[0], ids[words[1]], ids[words[2]]
             a, b, c = float(words[3]) * metres, float(words[4]) * bore, float(words[5]) * wall
             row = {"kind": "pipe", "length": a, "diameter": b, law: c}
             if len(words) > 6 and (ending := _plain_ending(words[6])):
                 row.update(ending)
             plain = _TINY < a < _HUGE and _TINY < b < _HUGE and _TINY < c < _HUGE
-            plain = plain and start in nodes and end in nodes and start != end and '"' not in line
+            plain = plain and start is not end and '"' not in line
         except (ValueError, LookupError):
             plain = False
         if not (plain and links.setdefault(name, row) is row):
