@@ -29,7 +29,7 @@ class Laws:
     """For each link, h = offset + resistance·Q·|Q|^(exponent − 1) + the terms that name it.
 
     Most links need no term, so most networks cost one power law however many kinds they have.
-    Every law must rise with flow, or stay level.
+    Every law must rise with flow, or stay level. Once called, the laws must not be changed.
     """
 
     resistance: Array
@@ -73,7 +73,8 @@ class Laws:
 
     def __call__(self, flow: Array) -> Loss:
         head, slope = power_law(flow, self.resistance, self._exponent)
-        head += self.offset
+        if self._has_offset:
+            head += self.offset
         for law, links, arguments in self.terms:
             more = law(flow[links], *arguments)
             head[links] += more.head
@@ -81,8 +82,12 @@ class Laws:
         return Loss(head, slope)
 
     @cached_property
+    def _has_offset(self) -> bool:
+        return bool(np.count_nonzero(self.offset))
+
+    @cached_property
     def _exponent(self) -> Values:
-        """One number where all are alike, as numpy then skips the power for a square law."""
+        """One number where all are alike, which is quicker, above all for a square law."""
         alike = self.exponent.size and (self.exponent == self.exponent[0]).all()
         return float(self.exponent[0]) if alike else self.exponent
 

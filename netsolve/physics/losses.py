@@ -27,15 +27,20 @@ def power(base: Array, exponent: Values) -> Array:
     """`base ** exponent` for a positive base. By logarithms it takes half the time."""
     if isinstance(exponent, float) and exponent == 1:
         return base
-    logarithm = np.log2(base)
-    logarithm *= exponent
-    return np.exp2(logarithm)
+    result = np.log2(base)
+    result *= exponent
+    return np.exp2(result, out=result if result.ndim else None)
 
 
 def power_law(flow: Array, resistance: Values, exponent: Values) -> Loss:
-    """h = r·Q·|Q|ⁿ⁻¹."""
-    secant = resistance * power(np.abs(flow) + TINY_FLOW, exponent - 1)
-    return Loss(secant * flow, exponent * secant)
+    """h = r·Q·|Q|ⁿ⁻¹. Most of a solve is spent here, so it works in place where it can."""
+    size = np.abs(flow)
+    size += TINY_FLOW
+    secant = power(size, exponent - 1)
+    secant *= resistance
+    head = secant * flow
+    secant *= exponent
+    return Loss(head, secant)
 
 
 def square_law(flow: Array, forward: Values, backward: Values) -> Loss:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netsolve.arrays import Array, Mask
+from netsolve.arrays import Array, Mask, largest
 from netsolve.errors import SolveError, listing
 from netsolve.solvers.graphs import marked
 from netsolve.solvers.run import Outcome, Run
@@ -46,13 +46,15 @@ def check(system: System, outcome: Outcome, run: Run) -> Verdict:
         imbalance[cut_off & ~topology.fixed] = 0.0
 
     def worst(values: Array) -> Array:
+        if topology.copies == 1:
+            return np.array([largest(values)])
         return np.abs(values).reshape(-1, topology.copies).max(axis=0)
 
-    continuity, head_error, largest = worst(imbalance), worst(error), worst(flow)
+    continuity, head_error, greatest = worst(imbalance), worst(error), worst(flow)
     passed = (
-        (continuity <= CONTINUITY_TOLERANCE * np.maximum(largest, 1.0))
+        (continuity <= CONTINUITY_TOLERANCE * np.maximum(greatest, 1.0))
         & (head_error <= run.tolerance)
-        & (worst(outcome.change) <= run.settled_flow(largest))
+        & (worst(outcome.change) <= run.settled_flow(greatest))
     )
     return Verdict(imbalance, error, continuity, head_error, passed)
 

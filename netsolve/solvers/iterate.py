@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from netsolve.arrays import Array, Indices
+from netsolve.arrays import Array, Indices, largest
 from netsolve.solvers.anchoring import FREE, HOLD, Reading
 from netsolve.solvers.check import CONTINUITY_TOLERANCE
 from netsolve.solvers.damping import shortened
@@ -132,12 +132,12 @@ class Iterate:
 
     def settled(self, run: Run) -> bool:
         """Whether continuity holds and the flows have stopped changing."""
-        largest = self._largest_flow()
-        if not np.abs(self.step).max(initial=0.0) <= run.settled_flow(largest):
+        flow = self._largest_flow()
+        if not largest(self.step) <= run.settled_flow(flow):
             return False
-        imbalance = np.abs(self.reduction.matrix.inflow.add_to(self.supply.copy(), self.flow))
+        imbalance = self.reduction.matrix.inflow.add_to(self.supply.copy(), self.flow)
         imbalance[self.pinned[len(self.holders) :]] = 0.0  # cut off
-        return bool(imbalance.max(initial=0.0) <= CONTINUITY_TOLERANCE / 4 * max(largest, 1.0))
+        return bool(largest(imbalance) <= CONTINUITY_TOLERANCE / 4 * max(flow, 1.0))
 
     def reading(self) -> Reading:
         margin = self.states.switches.margin(self.head.take(self.held_nodes))
@@ -158,16 +158,16 @@ class Iterate:
 
     def _largest_flow(self) -> float:
         """The check holds each copy to its own largest flow, so this is the least of those."""
-        copies, size = self.system.topology.copies, np.abs(self.link_flow)
+        copies = self.system.topology.copies
         if copies == 1:
-            return float(size.max(initial=0.0))
-        largest = np.zeros(copies)
-        np.maximum.at(largest, self.reduction.copy, size)
-        return float(largest.min())
+            return largest(self.link_flow)
+        each = np.zeros(copies)
+        np.maximum.at(each, self.reduction.copy, np.abs(self.link_flow))
+        return float(each.min())
 
     def _runs_away(self) -> bool:
         usual = self.chains.largest_typical + np.abs(self.supply).sum()
-        return not np.abs(self.flow).max(initial=0.0) < 1e3 * usual
+        return not largest(self.flow) < 1e3 * usual
 
     def _take_limits(self) -> None:
         reduction, states, count = self.reduction, self.states, self.switches
@@ -212,7 +212,7 @@ class Iterate:
         self.push = self.head.take(reduction.tail) - self.head.take(reduction.tip)
         reduction.gain.add_to(self.push, link_loss)
         self.error = self.push if self.free is None else self.push * self.free
-        self.residual = float(np.abs(self.error).max(initial=0.0))
+        self.residual = largest(self.error)
 
     def _move(self, step: Array) -> bool:
         before, slope = self.flow, self.slope

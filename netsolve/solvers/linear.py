@@ -12,7 +12,7 @@ import qdldl
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from netsolve.arrays import Array, Indices, Mask
+from netsolve.arrays import Array, Indices, Mask, largest
 from netsolve.solvers.graphs import components, marked, sums
 from netsolve.solvers.operators import Operator
 
@@ -111,7 +111,7 @@ class Holds:
         """The rise in heads, and the further flow that each valve brings to its held node."""
         rise = factor.solve(surplus)
         brought = -PINNED * rise.take(self._held)
-        if np.abs(brought).max() < _NEGLIGIBLE_FLOW:  # as in any zone that has no other supply
+        if largest(brought) < _NEGLIGIBLE_FLOW:  # as in any zone that has no other supply
             return rise, brought
         if self._rounds:
             brought = self._allow_for_response(factor, brought)

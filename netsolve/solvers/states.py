@@ -62,7 +62,7 @@ class States:
     def cut_off(self) -> Mask | None:
         """The nodes that are cut off, or None if none is."""
         zones = self._now.cut_off
-        return zones[self.zones.of] if zones.any() else None
+        return zones[self.zones.of] if np.count_nonzero(zones) else None
 
     def limit(self, flow: Array) -> Array:
         """The switches' flows, with those at a limit put exactly on it."""
@@ -158,7 +158,7 @@ class States:
         wanted[(opening & (margin < push)) | (free & (margin < -slack) & ~self.excused)] = HOLD
         wanted[flow > self.upper + FLOW_SLACK] = UPPER
         wanted[flow < self.lower - FLOW_SLACK] = LOWER
-        if (cut_off := self._now.cut_off).any():
+        if np.count_nonzero(cut_off := self._now.cut_off):
             idle = cut_off[self.zones.start] | cut_off[self.zones.end]
             wanted[idle] = codes[idle]
         return wanted

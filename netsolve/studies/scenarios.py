@@ -150,9 +150,9 @@ def _vetted(case: Case, edit: Edit, errors: dict[int, str]) -> Edit:
     kind, key, rows, values = edit
     table, count = case.tables[kind], values.shape[1]
     field = table.fields[key]
-    unfit = (
-        [(~field.fits(values), f"has a {key} out of range")] if isinstance(field, Number) else []
-    )
+    unfit = []
+    if isinstance(field, Number) and not (field.fits(values.min()) and field.fits(values.max())):
+        unfit.append((~field.fits(values), f"has a {key} out of range"))
     if kind not in ("pipe", "junction"):  # their rules concern what is given, not its size
         trial = (
             case.elements.tables[kind].taken(rows).repeated(count).replaced(**{key: values.ravel()})

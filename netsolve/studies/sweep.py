@@ -106,21 +106,22 @@ def sweep(
 
     head, flow = np.empty((count, len(kept_nodes))), np.empty((count, len(kept_links)))
     unserved, chunks, done = np.empty(count), batcher.chunks(count), 0
+    unsolved: dict[int, str] = {}
     warnings: dict[int, str] = {}
     # A short last chunk is filled out with its last scenario, to reuse the same stack.
-    spans = (np.minimum(np.arange(c.start, c.start + chunks[0].stop), count - 1) for c in chunks)
-    tasks = ([edit.part(span) for edit in edits] for span in spans)
+    last = np.minimum(chunks[-1].start + np.arange(chunks[0].stop), count - 1)
+    tasks = ([edit.part(span) for edit in edits] for span in (*chunks[:-1], last))
     for position, (*arrays, failed, warned) in team.map(
         _solve, (batcher, kept_nodes, kept_links), tasks
     ):
         chunk = chunks[position]
         size = chunk.stop - chunk.start
         head[chunk], flow[chunk], unserved[chunk] = (array[:size] for array in arrays)
-        errors = {chunk.start + i: why for i, why in failed.items() if i < size} | errors
+        unsolved |= {chunk.start + i: why for i, why in failed.items() if i < size}
         warnings |= {chunk.start + i: why for i, why in warned.items() if i < size}
         tell(done := done + size, count)
 
-    converged = np.ones(count, bool)
+    errors, converged = unsolved | errors, np.ones(count, bool)
     converged[list(errors)] = False
     head[~converged] = flow[~converged] = unserved[~converged] = np.nan
     return Sweep(
