@@ -198,7 +198,9 @@ def simulation(files: Files) -> Iterator[Row]:
     chosen = {"Net6": 3.0, "L-TOWN": None, "Net3": None}
     named = {files.given[name]: target for name, target in chosen.items() if name in files.given}
     if not named:
-        ns.write(ns.example("town"), files.scratch / "town.inp")
+        town = ns.example("town")
+        town.options.update({"friction": "swamee-jain", "gravity": "32.2 ft/s2"})  # as in EPANET
+        ns.write(town, files.scratch / "town.inp")
     for path, target in (named or {files.scratch / "town.inp": None}).items():
         yield _simulation(path, target)
 

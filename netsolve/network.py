@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import copy
+import gc
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -369,6 +371,19 @@ def unknown_kind(kind: Any, name: str, kinds: Iterable[str]) -> Fault:
     return Fault(f"{describe(subject)}: its kind must be one of {', '.join(kinds)}", subject)
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Building many small containers sets off the garbage collector, which finds nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@collector_paused()
 def _fill(graph: nx.MultiDiGraph, nodes: Mapping[Any, Row], links: Mapping[Any, Link]) -> None:
     """Fill networkx's dictionaries directly, five times faster than `add_edges_from`."""
     rows, after, before = graph._node, graph._succ, graph._pred

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from netsolve.errors import InputError, ReadingNote
@@ -23,7 +20,7 @@ from netsolve.io.text import ZIP, decode, read_bytes, refusal
 from netsolve.io.toml.reader import read_toml
 from netsolve.io.toml.writer import toml_text
 from netsolve.io.workbook import read_workbook
-from netsolve.network import Network
+from netsolve.network import Network, collector_paused
 
 _TEXTS = {".toml": toml_text, ".inp": inp_text}
 _FORMATS = "a .toml, .inp, .xlsx or .csv file, or a folder of .csv files"
@@ -42,7 +39,7 @@ def read(path: str | os.PathLike[str], *, encoding: str | None = None) -> Networ
     text that is neither UTF-8 nor UTF-16, and whose code page is guessed wrongly.
     """
     path, notes = Path(path), list[str]()
-    with _collector_paused():
+    with collector_paused():
         reader = _read_folder if os.path.isdir(path) else _read_file  # noqa: PTH112 (never raises)
         network = reader(path, encoding, notes)
     network._notes[:0] = notes
@@ -63,7 +60,7 @@ def write(network: Network, path: str | os.PathLike[str]) -> None:
     suffix = "" if os.path.isdir(path) else path.suffix.lower()  # noqa: PTH112 (never raises)
     if suffix not in ("", ".xlsx", *SUFFIXES, *_TEXTS):
         raise refusal(path, f"netsolve cannot write {suffix} networks. Name {_FORMATS}")
-    with _collector_paused():
+    with collector_paused():
         if suffix in _TEXTS:
             text = _TEXTS[suffix](Contents(network))
             with replacing(path) as draft:
@@ -102,15 +99,3 @@ def _read_folder(folder: Path, encoding: str | None, notes: list[str]) -> Networ
         raise refusal(folder, f"this folder has no .csv files. Name {_FORMATS}")
     texts = ((file, decode(read_bytes(file), file, encoding, notes)) for file in files)
     return read_tables(folder, [read_delimited(file, text) for file, text in texts])
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Building many small containers sets off the garbage collector, which finds nothing."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
