@@ -64,7 +64,7 @@ class Workers:
             return
         token = uuid.uuid4().hex
         try:
-            with self._session(token, shared) as (executor, payload, width):
+            with self._engaged(token, shared) as (executor, payload, width):
                 yield from _share_out(executor, (work, token), payload, tasks, width * _IN_FLIGHT)
         except futures.BrokenExecutor as error:
             raise SolveError(f"a worker stopped before its work was done: {error}") from None
@@ -72,7 +72,7 @@ class Workers:
             _RESIDENT.pop(token, None)
 
     @contextmanager
-    def _session(self, token: str, shared: Any) -> Iterator[tuple[Any, Any, int]]:
+    def _engaged(self, token: str, shared: Any) -> Iterator[tuple[Any, Any, int]]:
         """The executor, what to send a worker that lacks the model, and how many work at once."""
         executor = self.executor
         client = getattr(executor, "_client", executor)
