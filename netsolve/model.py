@@ -58,6 +58,9 @@ class Model:
         method = method_name(method)
         run = self._new_run(tolerance, max_iterations, steps)
         run.start = None if start is None else self._outcome_of(start)
+        return self._solve(method, run)
+
+    def _solve(self, method: str, run: Run) -> Solution:
         try:
             answer = steady_state(self._case, self._controls, method, run)
         except InputError as error:  # the user's loops or first guess

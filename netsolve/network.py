@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import copy
-import gc
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -19,11 +17,10 @@ from netsolve.fields import Row, as_list, describe, read_row
 from netsolve.fluid import Fluid, as_fluid
 from netsolve.rules import Rule, read_rule
 from netsolve.settings import Options, Times
-from netsolve.units import SYSTEMS, Scale, Units, to_si
+from netsolve.store import Link, fill, links_in, nodes_in
+from netsolve.units import SI_BASE, Scale, Units, as_units, to_si
 
 End = str | None
-Link = tuple[Any, Any, dict[str, Any]]
-"""A link's start node, end node and attributes."""
 
 
 class Network:
@@ -74,7 +71,7 @@ class Network:
     def graph(self) -> nx.MultiDiGraph:
         """The nodes and links. Reading and solving a file need no adjacency, so it is put off."""
         graph = nx.MultiDiGraph()
-        _fill(graph, self._first_nodes, self._links)
+        fill(graph, self._first_nodes, self._links)
         return graph
 
     # Nodes
@@ -252,7 +249,7 @@ class Network:
     @property
     def _si(self) -> Scale:
         weight = as_fluid(self.fluid).density * self.options.gravity
-        return Scale(_SI, weight, self.options.emitter_exponent)
+        return Scale(SI_BASE, weight, self.options.emitter_exponent)
 
     @property
     def _has_graph(self) -> bool:
@@ -261,7 +258,7 @@ class Network:
     @property
     def _nodes(self) -> dict[Any, dict[str, Any]]:
         """Every node's attributes by id."""
-        return self.graph._node if self._has_graph else self._first_nodes
+        return nodes_in(self.graph) if self._has_graph else self._first_nodes
 
     def _holding(self, nodes: dict[Any, dict[str, Any]], links: dict[Any, Link]) -> Network:
         """A network that shares all else with this one. Every link's ends must be in `nodes`."""
@@ -277,32 +274,19 @@ class Network:
     ) -> None:
         """Take (id, attributes) and (id, start, end, attributes) as they are, with unique ids."""
         added = {name: (start, end, row) for name, start, end, row in links}
-        _fill(self.graph, dict(nodes), added)
+        fill(self.graph, dict(nodes), added)
         self._links.update(added)
 
     def _find_links(self) -> dict[Any, Link]:
         """Every link by id, in the order added, after whatever edits the graph has had."""
         if not self._has_graph:
             return self._links
-        after = self.graph._succ
-        edges = sum(len(parallel) for ends in after.values() for parallel in ends.values())
-        try:
-            if edges == len(self._links) and all(
-                after[start][end][name] is row for name, (start, end, row) in self._links.items()
-            ):
-                return self._links
-        except KeyError:
-            pass
-        found: dict[Any, Link] = {}
-        for start, end, name, row in self.graph.edges(keys=True, data=True):
-            if name in found:
-                raise InputError(
-                    f"two edges have the key \"{name}\". An edge's key is its link's id, so give "
-                    f'the one from "{start}" to "{end}" a key of its own'
-                )
-            found[name] = (start, end, row)
-        self._links = {name: found[name] for name in self._links if name in found} | found
+        self._links = links_in(self.graph, self._links)
         return self._links
+
+    def _link_rows(self) -> dict[str, dict[str, Any]]:
+        """Every link's attributes, by its id as text."""
+        return {str(name): row for name, (_, _, row) in self._find_links().items()}
 
     def _placed(self, faults: Iterable[Fault]) -> InputError:
         """An error in which each fault has its place in the file, if there was one."""
@@ -345,20 +329,6 @@ class LinkRows(Mapping[str, dict[str, Any]]):
         return len(self._network._find_links())
 
 
-_SI = Units()
-
-
-def as_units(units: Units | Mapping[str, str] | str | None) -> Units:
-    """Units from "si", "us", or a mapping such as {"flow": "L/s"}."""
-    if units is None or isinstance(units, Units):
-        return units or _SI
-    if isinstance(units, str) and units.lower() in SYSTEMS:
-        return SYSTEMS[units.lower()]
-    if isinstance(units, Mapping) and set(units) <= set(vars(_SI)):
-        return Units(**units)
-    raise InputError(f'units must be "si", "us", or a mapping with keys {", ".join(vars(_SI))}')
-
-
 def node_kind(row: Row) -> Any:
     """A node's kind; None for a node that networkx made only because a link named it."""
     if not row:
@@ -369,37 +339,6 @@ def node_kind(row: Row) -> Any:
 def unknown_kind(kind: Any, name: str, kinds: Iterable[str]) -> Fault:
     subject = (str(kind), name)
     return Fault(f"{describe(subject)}: its kind must be one of {', '.join(kinds)}", subject)
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Building many small containers sets off the garbage collector, which finds nothing."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@collector_paused()
-def _fill(graph: nx.MultiDiGraph, nodes: Mapping[Any, Row], links: Mapping[Any, Link]) -> None:
-    """Fill networkx's dictionaries directly, five times faster than `add_edges_from`."""
-    rows, after, before = graph._node, graph._succ, graph._pred
-    for name, row in nodes.items():
-        if name not in rows:
-            after[name], before[name] = {}, {}
-        rows[name] = row
-    for name, (start, end, row) in links.items():
-        if start not in rows or end not in rows:
-            graph.add_nodes_from((start, end))
-        parallel = after[start].get(end)
-        if parallel is None:
-            after[start][end] = before[end][start] = {name: row}
-        else:
-            parallel[name] = row
-    nx._clear_cache(graph)
 
 
 def _copied(row: Row) -> dict[str, Any]:

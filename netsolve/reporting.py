@@ -13,10 +13,9 @@ from netsolve.elements import KINDS
 from netsolve.elements.table import Column
 from netsolve.errors import Notice
 from netsolve.fields import Number, dimension_of
-from netsolve.network import as_units
 from netsolve.sheets import Sheet, counted, sheet
 from netsolve.solution import Solution
-from netsolve.units import Scale
+from netsolve.units import Scale, as_units
 
 NODE_COLUMNS = ("kind", "elevation", "demand", "head", "pressure")
 LINK_COLUMNS = ("kind", "from", "to", "flow", "velocity", "headloss", "status")

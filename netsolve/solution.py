@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
-import numpy as np
 
 from netsolve.elements import LINK_KINDS, NODE_KINDS
 from netsolve.elements.table import Column
@@ -34,7 +33,7 @@ ALWAYS_GIVEN = frozenset({"head", "pressure", "velocity", "headloss"})
 
 
 class ById(Mapping[str, Any]):
-    """A read-only mapping from ids to the rows of an array. `numpy.asarray` gives the array."""
+    """A read-only mapping from ids to the items of an array. `numpy.asarray` gives the array."""
 
     def __init__(self, index: Mapping[str, int], values: Column, what: str) -> None:
         self._index, self._values, self._what = index, values, what
@@ -43,7 +42,7 @@ class ById(Mapping[str, Any]):
         row = self._index.get(str(name))
         if row is None:
             raise KeyError(f'"{name}" is not a {self._what}.{suggestion(str(name), self._index)}')
-        return self._values.item(row) if self._values.ndim == 1 else self._values[row]
+        return self._values.item(row)
 
     def __contains__(self, name: object) -> bool:
         return str(name) in self._index
@@ -183,9 +182,7 @@ class Solution:
         """
         graph = nx.MultiDiGraph()
         nodes = self._inputs(NODE_KINDS, self.network._nodes)
-        links = self._inputs(
-            LINK_KINDS, {k: link[2] for k, link in self.network._find_links().items()}
-        )
+        links = self._inputs(LINK_KINDS, self.network._link_rows())
         graph.add_nodes_from((name, {**nodes[name], **row}) for name, row in self.nodes.items())
         for name, result in self.links.items():
             row = {**links[name], **result, "reversed": result["flow"] < 0}
@@ -223,30 +220,19 @@ class Solution:
 
     def _inputs(self, kinds: Mapping[str, Any], live: Mapping[Any, Row]) -> dict[str, Row]:
         """Each element's fields as they were when solved, and the user's own attributes."""
-        by_id, inputs = {str(name): row for name, row in live.items()}, {}
+        by_id = {str(name): row for name, row in live.items()}
+        inputs: dict[str, Row] = {}
         for kind, table in self._answer.case.elements.tables.items():
             for name, row in table.rows().items() if kind in kinds else ():
                 own = {k: v for k, v in by_id.get(name, {}).items() if k not in table.fields}
                 inputs[name] = own | row
-        return dict(inputs)
+        return inputs
 
     def _by_node(self, values: Column) -> ById:
         return ById(self._answer.case.elements.node_index, values, "node")
 
     def _by_link(self, values: Column) -> ById:
         return ById(self._answer.case.elements.link_index, values, "link")
-
-
-def json_value(value: Any) -> Any:
-    """The value, or None for a number that strict JSON cannot hold."""
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def json_rows(values: Column) -> list[Any]:
-    """An array as nested lists, with None for what is not finite."""
-    if values.dtype == object or np.isfinite(values).all():
-        return list(values.tolist())
-    return list(np.where(np.isfinite(values), values, np.array(None)).tolist())
 
 
 def import_pandas() -> Any:

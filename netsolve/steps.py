@@ -10,6 +10,7 @@ from typing import Any, overload
 
 import numpy as np
 
+from netsolve.plain import json_value
 from netsolve.sheets import Sheet, counted, heading
 from netsolve.solvers.loops.corrections import Worked
 from netsolve.solvers.loops.methods import LoopRound
@@ -185,6 +186,6 @@ def _finite(pairs: Any) -> dict[str, Any]:
             return _finite(value.items())
         if isinstance(value, tuple):
             return list(value)
-        return None if isinstance(value, float) and not np.isfinite(value) else value
+        return json_value(value)
 
     return {key: plain(value) for key, value in pairs}

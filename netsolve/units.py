@@ -7,6 +7,7 @@ import datetime
 import math
 import re
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from numbers import Real
@@ -224,6 +225,20 @@ SYSTEMS = {
     "us": Units("ft", "in", "mft", "gpm", "psi", "hp"),
 }
 _FROM_LENGTH = {"area": (2, "{}2"), "volume": (3, "{}3"), "velocity": (1, "{}/s")}
+
+
+SI_BASE = Units()
+
+
+def as_units(units: Units | Mapping[str, str] | str | None) -> Units:
+    """Units from "si", "us", or a mapping such as {"flow": "L/s"}."""
+    if units is None or isinstance(units, Units):
+        return units or SI_BASE
+    if isinstance(units, str) and units.lower() in SYSTEMS:
+        return SYSTEMS[units.lower()]
+    if isinstance(units, Mapping) and set(units) <= set(vars(SI_BASE)):
+        return Units(**units)
+    raise InputError(f'units must be "si", "us", or a mapping with keys {", ".join(vars(SI_BASE))}')
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ import typer
 from netsolve.errors import InputError
 from netsolve.io import read
 from netsolve.io.results import vet
-from netsolve.network import Network, as_units
+from netsolve.network import Network
+from netsolve.units import as_units
 
 
 class UnitSystem(StrEnum):

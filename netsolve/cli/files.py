@@ -14,6 +14,7 @@ from netsolve.cli.arguments import Encoding, File, Json, Strict, load, protect
 from netsolve.cli.output import finish, note, print_json, print_sheet, say
 from netsolve.errors import InputError
 from netsolve.examples import bundled, example_path
+from netsolve.io.atomic import replacing
 from netsolve.sheets import Sheet, counted
 from netsolve.solution import FORMAT
 from netsolve.validation import validate
@@ -84,8 +85,6 @@ def example(
 
 
 def _copy(source: Path, output: Path) -> None:
-    from netsolve.io.atomic import replacing
-
     if output.suffix.lower() != ".toml":
         io.write(io.read(source), output)
         return

@@ -13,7 +13,9 @@ from typing import Any
 import typer
 from rich.cells import cell_len
 
+import netsolve as ns
 from netsolve.errors import Notice
+from netsolve.io.results import write_results
 from netsolve.sheets import Sheet
 
 MOST_ROWS = 60
@@ -69,11 +71,15 @@ def print_some(sheet: Sheet, everything: bool, most: int = MOST_ROWS // 2) -> No
         say(f"... and {len(sheet.rows) - len(shown):,} more; --all shows them")
 
 
-def draw(picture: str, subject: Any, path: Path) -> None:
-    """Save one of `netsolve.plot`'s pictures. matplotlib is imported only now."""
-    from netsolve import plot
+def save_results(
+    path: Path, as_dict: Callable[[], Any], as_sheets: Callable[[], Iterable[Sheet]]
+) -> None:
+    write_results(path, as_dict, as_sheets)
+    note(f"wrote {path}")
 
-    plot.save(getattr(plot, picture)(subject), path)
+
+def save_picture(ax: Any, path: Path) -> None:
+    ns.plot.save(ax, path)
     note(f"wrote {path}")
 
 

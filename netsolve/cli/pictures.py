@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import netsolve as ns
 from netsolve.cli import arguments as given
-from netsolve.cli.output import finish, note, print_json
+from netsolve.cli.output import finish, note, print_json, save_picture
 from netsolve.errors import InputError
-from netsolve.grade_lines import grade_line
 
 _LABELS = {"auto": None, "all": True, "none": False}
 
@@ -48,21 +47,19 @@ def plot(
     encoding: given.Encoding = None,
 ) -> None:
     """Draw a network with its flows, or a pump's operating point."""
-    from netsolve import plot as pictures
-
     if pump is not None and (unsolved or loops or (colour, labels) != ("auto", "auto")):
         raise InputError("--pump does not go with --unsolved, --loops, --colour or --labels")
     output = _picture_name(output, file, "" if pump is None else "-pump")
     network = given.load(file, encoding, units, output)
     solution = None if unsolved else ns.solve(network, method)
     if solution is not None and pump is not None:
-        ax = pictures.pump(solution, pump, title=title)
+        ax = ns.plot.pump(solution, pump, title=title)
     else:
         wanted = _LABELS.get(labels, [name.strip() for name in labels.split(",")])
-        ax = pictures.network(
+        ax = ns.plot.network(
             solution or network, colour=colour, labels=wanted, loops=loops, title=title
         )
-    _save(ax, output)
+    save_picture(ax, output)
     finish(solution.warnings if solution else (), strict)
 
 
@@ -87,11 +84,9 @@ def profile(
         output = _picture_name(output, file, "-profile")
     solution = ns.solve(given.load(file, encoding, units, output), method)
     if output:
-        from netsolve import plot as pictures
-
-        _save(pictures.profile(solution, path or None, title=title), output)
+        save_picture(ns.plot.profile(solution, path or None, title=title), output)
     if json:
-        print_json(grade_line(solution._results, path or None).to_dict())
+        print_json(solution.grade_line(path or None).to_dict())
     finish(solution.warnings, strict)
 
 
@@ -112,12 +107,10 @@ def moody(
     encoding: given.Encoding = None,
 ) -> None:
     """Draw the Moody chart, with a network's pipes or measured points on it."""
-    from netsolve import plot as pictures
-
     output = _picture_name(output, file, "-moody") if file else _picture_name(output, Path("moody"))
     points = [_pair(text) for text in point or ()]
     solution = ns.solve(given.load(file, encoding, None, output), method) if file else None
-    _save(pictures.moody(solution, points, title=title), output)
+    save_picture(ns.plot.moody(solution, points, title=title), output)
     finish(solution.warnings if solution else (), strict)
 
 
@@ -146,13 +139,6 @@ def report(
 def _picture_name(output: Path | None, file: Path, ending: str = "") -> Path:
     given.vet_outputs(None, output)
     return output or Path(f"{file.absolute().stem}{ending}.png")
-
-
-def _save(ax: Any, output: Path) -> None:
-    from netsolve.plot import save
-
-    save(ax, output)
-    note(f"wrote {output}")
 
 
 def _pair(text: str) -> tuple[float, float]:

@@ -10,9 +10,17 @@ import typer
 
 import netsolve as ns
 from netsolve.cli import arguments as given
-from netsolve.cli.output import draw, finish, note, print_facts, print_json, print_some, progress
+from netsolve.cli.output import (
+    finish,
+    note,
+    print_facts,
+    print_json,
+    print_some,
+    progress,
+    save_picture,
+    save_results,
+)
 from netsolve.elements.results import RESULT_DIMENSIONS
-from netsolve.io.results import write_results
 from netsolve.reporting import warning_sheet
 from netsolve.sheets import Sheet, clock, counted, heading, sheet
 from netsolve.studies.simulation import LINK_RESULTS, NODE_RESULTS, Simulation
@@ -53,10 +61,9 @@ def simulate(
     if output and failure and output.exists():
         note(f"{output} is left as it was, since the simulation did not finish")
     elif output:
-        write_results(output, simulation.to_dict, lambda: _all_results(simulation, scale))
-        note(f"wrote {output}")
+        save_results(output, simulation.to_dict, lambda: _all_results(simulation, scale))
     if plot and not (failure and plot.exists()):
-        draw("simulation", simulation, plot)
+        save_picture(ns.plot.simulation(simulation), plot)
     if json:
         print_json(simulation.to_dict())
     else:

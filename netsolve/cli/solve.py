@@ -12,12 +12,13 @@ from netsolve import reporting
 from netsolve.cli import arguments as given
 from netsolve.cli.output import (
     MOST_ROWS,
-    draw,
     finish,
     note,
     print_facts,
     print_json,
     print_sheet,
+    save_picture,
+    save_results,
     say,
 )
 from netsolve.io.results import write_results, write_text
@@ -78,10 +79,9 @@ def solve(
     if steps or steps_to:
         _show_steps(solution.steps, steps and not json, steps_to, everything)
     if output:
-        write_results(output, solution.to_dict, lambda: _all_results(solution))
-        note(f"wrote {output}")
+        save_results(output, solution.to_dict, lambda: _all_results(solution))
     if plot:
-        draw("network", solution, plot)
+        save_picture(ns.plot.network(solution), plot)
     if json:
         print_json(solution.to_dict() | ({"steps": solution.steps.to_dict()} if steps else {}))
     else:
@@ -108,7 +108,7 @@ def compare(
         network, methods or None, tolerance=tolerance, max_iterations=max_iterations
     )
     if plot:
-        draw("convergence", comparison, plot)
+        save_picture(ns.plot.convergence(comparison), plot)
     if json:
         print_json(comparison.to_dict())
     else:

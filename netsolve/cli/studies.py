@@ -12,10 +12,19 @@ import typer
 
 import netsolve as ns
 from netsolve.cli import arguments as given
-from netsolve.cli.output import draw, finish, note, print_facts, print_json, print_some, progress
-from netsolve.io.results import write_results
+from netsolve.cli.output import (
+    finish,
+    note,
+    print_facts,
+    print_json,
+    print_some,
+    progress,
+    save_picture,
+    save_results,
+)
+from netsolve.io.scenarios import read_scenario_table
+from netsolve.plain import json_rows
 from netsolve.sheets import Sheet, counted, sheet
-from netsolve.solution import json_rows
 from netsolve.studies.sweep import Sweep
 from netsolve.units import Scale
 
@@ -53,8 +62,6 @@ def sweep(
     encoding: given.Encoding = None,
 ) -> None:
     """Solve a scenario for each row of a table. Ends with status 1 if none can be solved."""
-    from netsolve.io.scenarios import read_scenario_table
-
     given.vet_outputs(output, None)
     given.protect(scenarios, output)
     network = given.load(file, encoding, None, output)
@@ -67,10 +74,9 @@ def sweep(
 
     scale = network._scale
     if output:
-        write_results(
+        save_results(
             output, lambda: _named(runs, names), lambda: [_every_result(runs, names, scale)]
         )
-        note(f"wrote {output}")
     if json:
         print_json(_named(runs, names))
     else:
@@ -176,10 +182,9 @@ def _deliver(
     everything: bool,
 ) -> None:
     if output:
-        write_results(output, found.to_dict, lambda: [table])
-        note(f"wrote {output}")
+        save_results(output, found.to_dict, lambda: [table])
     if plot:
-        draw("network", found, plot)
+        save_picture(ns.plot.network(found), plot)
     if json:
         print_json(found.to_dict())
     else:

@@ -17,10 +17,9 @@ from netsolve.errors import Fault, InputError, suggestion
 from netsolve.fields import Number, Text, as_list, bad_value, describe, unknown_key
 from netsolve.fluid import FLUID_FIELDS, Fluid
 from netsolve.io.draft import Draft
-from netsolve.network import as_units
 from netsolve.rules import read_rule
 from netsolve.settings import read_settings
-from netsolve.units import Scale, Units, to_si
+from netsolve.units import Scale, Units, as_units, to_si
 
 FORMAT = 1
 SETTINGS = ("format", "title", "units", "fluid", "options", "times", "require", "hardy_cross")

@@ -13,8 +13,9 @@ from netsolve.controls import Control
 from netsolve.elements import KINDS
 from netsolve.errors import Fault, InputError
 from netsolve.fields import UNKNOWN, Field, Number, Row, describe, read_row
-from netsolve.network import Link, Network
+from netsolve.network import Network
 from netsolve.rules import Rule
+from netsolve.store import Link
 from netsolve.units import Scale
 from netsolve.validation import examine
 

@@ -20,7 +20,8 @@ from netsolve.io.text import ZIP, decode, read_bytes, refusal
 from netsolve.io.toml.reader import read_toml
 from netsolve.io.toml.writer import toml_text
 from netsolve.io.workbook import read_workbook
-from netsolve.network import Network, collector_paused
+from netsolve.network import Network
+from netsolve.store import collector_paused
 
 _TEXTS = {".toml": toml_text, ".inp": inp_text}
 _FORMATS = "a .toml, .inp, .xlsx or .csv file, or a folder of .csv files"

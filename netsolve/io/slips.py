@@ -44,7 +44,7 @@ def check(network: Network) -> list[Notice]:
     """Raise an InputError for a network's faults, or give its likely slips, without solving it."""
     elements = validate(network)
     if network.require or find_unknowns(elements):
-        Problem(network._holding(network._nodes, network._find_links()), network.require, "newton")
+        Problem(network, network.require, "newton")  # which vets the unknowns and requirements
     elif network.hardy_cross:
         find_loops(network)
     return likely_slips(network, elements)

@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netsolve.errors import InputError, SolveError
+from netsolve.errors import SolveError
 from netsolve.model import Model, prepare
 from netsolve.network import Network
+from netsolve.plain import json_value
 from netsolve.sheets import Sheet, heading
-from netsolve.solution import FORMAT, Solution, import_pandas, json_value
+from netsolve.solution import FORMAT, Solution, import_pandas
 from netsolve.solvers.loops.methods import DRAWN_LINKS
 from netsolve.solvers.run import HEAD_TOLERANCE, Progress
-from netsolve.solvers.steady import METHODS, method_name, steady_state
+from netsolve.solvers.steady import METHODS, method_name
 from netsolve.studies.steady import solve
 
 if TYPE_CHECKING:
@@ -164,12 +165,9 @@ def _trial(
     solution, error, difference = None, None, None
     run = model._new_run(tolerance, most)
     try:
-        answer = steady_state(model._case, model._controls, method, run)
-        solution = Solution(model.network, method, answer, run)
+        solution = model._solve(method, run)
     except SolveError as failure:
         error = str(failure)
-    except InputError as failure:
-        raise model.network._placed(failure.faults) from None
     seconds = run.elapsed()
     if solution is not None and newton is not None:
         difference = float(np.abs(solution._results.flow - newton._results.flow).max())

@@ -47,6 +47,7 @@ def design(
     copy._locate = network._locate
     mark_unknown(copy, find)
     problem = Problem(copy, {**network.require, **(require or {})}, method_name(method))
+    copy.require = {}  # each trial is an ordinary network
     stock = None if sizes is None else _read_sizes(sizes, problem)
     values, notes = _one(problem) if len(problem.unknowns) == 1 else _several(problem)
 

@@ -12,7 +12,8 @@ from netsolve.arrays import Array, Indices, Mask
 from netsolve.errors import InputError, Notice, listing
 from netsolve.model import Model
 from netsolve.network import Network
-from netsolve.solution import FORMAT, ById, Solution, import_pandas, json_value
+from netsolve.plain import json_value
+from netsolve.solution import FORMAT, ById, Solution, import_pandas
 from netsolve.solvers.run import HEAD_TOLERANCE
 from netsolve.studies.batches import Batcher, Edit
 from netsolve.studies.sweep import as_model, select

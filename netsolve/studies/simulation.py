@@ -14,9 +14,10 @@ from netsolve.elements import LINK_KINDS, NODE_KINDS
 from netsolve.elements.table import Column
 from netsolve.errors import InputError, Notice, listing
 from netsolve.network import Network
+from netsolve.plain import json_rows, json_value
 from netsolve.results import Results
 from netsolve.sheets import clock, counted
-from netsolve.solution import FORMAT, ById, Solution, import_pandas, json_rows, json_value
+from netsolve.solution import FORMAT, ById, Solution, import_pandas
 from netsolve.solvers.case import Case
 from netsolve.solvers.check import Verdict
 from netsolve.solvers.run import Outcome, Run

@@ -13,7 +13,8 @@ from netsolve.arrays import Array, Indices, Mask
 from netsolve.errors import InputError, SolveError, suggestion
 from netsolve.model import Model, prepare
 from netsolve.network import Network
-from netsolve.solution import FORMAT, import_pandas, json_rows
+from netsolve.plain import json_rows
+from netsolve.solution import FORMAT, import_pandas
 from netsolve.solvers.run import HEAD_TOLERANCE
 from netsolve.studies.batches import Batcher, Edit
 from netsolve.studies.scenarios import read_scenarios

@@ -12,6 +12,7 @@ from netsolve.arrays import Array
 from netsolve.errors import Fault, InputError, SolveError, listing
 from netsolve.model import prepare
 from netsolve.network import Network
+from netsolve.sheets import counted
 from netsolve.solution import Solution
 from netsolve.solvers.case import find_unknowns
 from netsolve.studies import roots
@@ -48,7 +49,6 @@ class Problem:
         self.error: InputError | SolveError | None = None
         self._rows = [attributes(network, u.kind, u.id) for u in self.unknowns]
         self._check_counts(list(require))
-        network.require = {}
 
     def _check_counts(self, required: list[str]) -> None:
         names = [unknown.name for unknown in self.unknowns]
@@ -57,7 +57,7 @@ class Problem:
         if names and len(names) == len(required):
             return
         counts = (
-            f"{len(ids)} {what}{'s' * (len(ids) != 1)}" + (f" ({listing(ids)})" if ids else "")
+            counted(len(ids), what) + (f" ({listing(ids)})" if ids else "")
             for ids, what in ((names, "unknown"), (required, "requirement"))
         )
         message = (

@@ -59,7 +59,7 @@ def attributes(network: Network, kind: str, name: str) -> dict[str, Any]:
     """An element's own attributes in the graph."""
     if kind in NODE_KINDS:
         return next(row for key, row in network.graph.nodes(data=True) if str(key) == name)
-    return next(link[2] for key, link in network._find_links().items() if str(key) == name)
+    return network._link_rows()[name]
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ class Unknown:
 
 def mark_unknown(network: Network, names: Iterable[str]) -> None:
     """Put a "?" in place of each input named, such as "main.diameter"."""
-    links = {str(key): link[2] for key, link in network._find_links().items()}
+    links = network._link_rows()
     nodes = {str(key): row for key, row in network.graph.nodes(data=True)}
     for text in [names] if isinstance(names, str) else map(str, names):
         name, _, key = text.rpartition(".")

@@ -110,7 +110,7 @@ def test_the_methods_agree_on_a_looped_network_of_every_element(method):
 
 def test_every_element_survives_a_file(tmp_path):
     net = ring()
-    net.units = ns.network.as_units("us")
+    net.units = ns.units.as_units("us")
     net.link("darcy")["fittings"] = [{"type": "globe", "count": 2, "k": 6}, {"le_d": 20}]
     ns.write(net, tmp_path / "ring.toml")
     assert dict(ns.solve(ns.read(tmp_path / "ring.toml")).flow) == pytest.approx(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netsolve.arrays import Array
+from netsolve.arrays import Array, largest
 from netsolve.errors import SolveError
 from netsolve.solvers.anchoring import Reading
 from netsolve.solvers.loops import by_hand
@@ -102,7 +102,7 @@ class Loops:
 
     @property
     def by_hand(self) -> bool:
-        """Whether these are the user's own loops, which are never swapped for better ones."""
+        """Whether these are the user's own loops, and it is too soon to swap them for better."""
         return bool(self._given) and len(self.run.history) < 5_000
 
     def start_again(self) -> None:
@@ -132,14 +132,14 @@ class Loops:
         loss = self.system.links.laws(self.flow).head
         self.head = frame.heads(loss)
         self.push = self.head[frame.start] - self.head[frame.end] - loss
-        return float(np.abs(self.push[frame.free]).max(initial=0.0))
+        return largest(self.push[frame.free])
 
     def settled(self) -> bool:
-        return bool(np.abs(self.change).max() <= self.run.settled_flow(np.abs(self.flow).max()))
+        return bool(largest(self.change) <= self.run.settled_flow(largest(self.flow)))
 
     def runs_away(self) -> bool:
         usual = self.system.links.typical.max() + np.abs(self.system.demand).sum()
-        return not np.abs(self.flow).max() < 1e2 * usual
+        return not largest(self.flow) < 1e2 * usual
 
     def reading(self) -> Reading:
         switches = self.states.switches

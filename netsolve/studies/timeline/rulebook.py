@@ -28,7 +28,7 @@ class Rulebook:
         self._storage, self._elements = storage, case.elements
         self._first_tank = case.spans["tank"].start if "tank" in case.spans else math.inf
         self._start_clock = round(network.times.start_clock)
-        self._links = {str(name): link[2] for name, link in network._find_links().items()}
+        self._links = network._link_rows()
         self._margins = {
             "length": network.options.rule_length_margin,
             "flow": network.options.rule_flow_margin,
