@@ -56,6 +56,8 @@ def solve(
     given.vet_outputs(output, plot)
     if steps_to and steps_to.suffix.lower() not in (".md", ".csv"):
         raise ns.InputError(f"{steps_to}: the working goes to a .md or .csv file")
+    if steps_to and steps_to.suffix.lower() == ".csv":
+        given.vet_outputs(steps_to, None)
     network = given.load(file, encoding, None, output, plot, steps_to)
     diameters = (
         [network._scale.read(size, "diameter") for size in sizes.split(",")] if sizes else None

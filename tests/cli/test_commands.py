@@ -131,6 +131,14 @@ def test_an_input_is_never_overwritten(run):
     assert {path: path.read_bytes() for path in Path().rglob("*.*")} == before
 
 
+def test_the_working_never_replaces_a_network(run):
+    table = "ID,From,To,Length (m),Diameter (mm),Darcy,From head (m)\n1,R,A,90,100,0.02,5\n"
+    Path("mine.csv").write_text(table)
+    status, _, err = run("solve", TOWN, "--steps-to", "mine.csv")
+    assert (status, Path("mine.csv").read_text()) == (2, table)
+    assert "holds a network" in err
+
+
 def test_a_failed_run_leaves_the_old_results(run):
     Path("old.json").write_text("old")
     assert run("solve", HARD / "fcv-below-demand.inp", "-o", "old.json")[0] == 1
