@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from scipy import sparse
@@ -20,12 +21,18 @@ from netsolve.network.points import Points, as_points, from_lines
 
 _SMALL = 80
 """Up to this many nodes, crossings are looked for and removed."""
+_MEDIUM = 180
+"""Up to this many, all nodes are spaced from each other, and bent to put reservoirs in order."""
 _PIVOTS = 60
 """A large part is spaced from this many of its nodes, not from all of them."""
 _CLEAR = 0.2
 """A node this many link lengths from a link is plainly not on it."""
 _SQUARE = math.radians(14)
 """A link this close to level or upright is made exactly so."""
+_STEP_DOWN = 0.25
+"""A reservoir this many link lengths below another is plainly lower."""
+_STRAIN = 0.15
+"""Putting the reservoirs in order may add this much to the error in the springs' lengths."""
 
 
 @dataclass
@@ -47,10 +54,18 @@ class _Springs:
         )
         return as_points(x, y) / np.maximum(weight, 1e-12)
 
-    def relax(self, points: Points, free: Mask | bool = True) -> Points:
+    def strain(self, points: Points) -> float:
+        """The root mean square of the springs' errors, each as a share of its length."""
+        lengths = np.abs(points[self.node] - points[self.other])
+        return float(np.sqrt(np.mean((lengths / self.length - 1) ** 2)))
+
+    def relax(self, points: Points, free: Mask | bool = True, heads: Array | None = None) -> Points:
+        """Eased until the springs balance. Given `heads`, the reservoirs are held in order."""
         move = np.zeros_like(points)
         for _ in range(300 if len(points) <= _SMALL else 60):
             move = 0.7 * move + 0.8 * self.pull(points) * free
+            if heads is not None:
+                move = _stepped(points + move, heads) - points
             points = points + move
             if np.abs(move).max() < 1e-4:
                 break
@@ -65,7 +80,7 @@ class ConnectedPart:
         self.start, self.end = sparse.triu(links).nonzero()
         self.random = np.random.default_rng(0)
         self.pivots, hops = [0], [csgraph.dijkstra(links, indices=0, unweighted=True)]
-        if self.size <= 3 * _PIVOTS:
+        if self.size <= _MEDIUM:
             self.pivots, hops = list(range(self.size)), csgraph.dijkstra(links, unweighted=True)
         while len(self.pivots) < min(self.size, _PIVOTS):
             self.pivots.append(int(np.min(hops, axis=0).argmax()))
@@ -80,7 +95,25 @@ class ConnectedPart:
         points = springs.relax(self.projection() + 0.02 * self.scatter())
         if self.size <= _SMALL and self.flaws(points):
             points = self.untangle(points, springs)
-        return faced(self.squared(points), heads, self.links)
+        points = faced(self.squared(points), heads, self.links)
+        if not _upside_down(points, heads):
+            return points
+        tries = (faced(shape, heads, self.links) for shape in self.reshaped(points, heads, springs))
+        return next((shape for shape in tries if not _upside_down(shape, heads)), points)
+
+    def reshaped(self, points: Points, heads: Array, springs: _Springs) -> Iterator[Points]:
+        """Layouts as readable as this one that may have the reservoirs in order; the best first."""
+        turned = [points * turn for turn in np.exp(1j * np.radians(np.arange(0, 360, 15)))]
+        yield from turned
+        if self.size > _MEDIUM:
+            return
+        starts = [*turned[::3], *(self.scatter() for _ in range(16))]
+        bent = sorted((springs.relax(start, heads=heads) for start in starts), key=springs.strain)
+        eased = (self.eased(start, springs, heads) for start in turned[::3] if self.size <= _SMALL)
+        most, flaws = springs.strain(points) + _STRAIN, self.flaws(points)
+        for shape in chain(bent, eased):
+            if springs.strain(shape) <= most and self.flaws(shape) <= flaws:
+                yield shape
 
     def around(self, given: Points, heads: Array) -> Points:
         """A layout that keeps the points that are not NaN."""
@@ -157,11 +190,17 @@ class ConnectedPart:
         if planar and flaws[0]:
             grid = nx.combinatorial_embedding_to_pos(embedding)
             points = np.array([complex(*grid[i]) for i in range(self.size)]) / self.size**0.5
+        return self.eased(points, springs)
+
+    def eased(self, points: Points, springs: _Springs, heads: Array | None = None) -> Points:
+        """Relaxed with no node passing through a link. `heads` draws the reservoirs into order."""
         for _ in range(400):
             gaps = self.gaps(points)
             gap = np.abs(gaps) + 1e-12
             push = gaps / gap * np.maximum(0.6 - gap, 0) ** 2 / (gap + 0.05)
             move, room = springs.pull(points) + push.sum(axis=1), gap.min(axis=1)
+            if heads is not None:
+                move += 3 * (_stepped(points, heads) - points)
             for ends in (self.start, self.end):
                 np.subtract.at(move, ends, push.sum(axis=0) / 2)
                 np.minimum.at(room, ends, gap.min(axis=0))
@@ -202,6 +241,24 @@ class ConnectedPart:
         graph = sparse.csr_matrix((np.ones(joined.sum()), pairs), self.links.shape)
         _, group = csgraph.connected_components(graph, directed=False)
         return (np.bincount(group, values) / np.bincount(group))[group]
+
+
+def _upside_down(points: Points, heads: Array) -> bool:
+    """Whether some reservoir can be seen to be above a higher one."""
+    above = points.imag[:, None] > points.imag + 0.4 * _STEP_DOWN
+    return bool((above & (heads[:, None] < heads)).any())
+
+
+def _stepped(points: Points, heads: Array) -> Points:
+    """The reservoirs moved up or down, by the least that leaves each a step above the next."""
+    from scipy.optimize import isotonic_regression
+
+    stores = np.flatnonzero(~np.isnan(heads))
+    stores = stores[np.lexsort((points.imag[stores], heads[stores]))]
+    steps = _STEP_DOWN * np.unique(heads[stores], return_inverse=True)[1]
+    points = points.copy()
+    points.imag[stores] = isotonic_regression(points.imag[stores] - steps).x + steps
+    return points
 
 
 def _fit(shape: Points, given: Points) -> Points:

@@ -79,6 +79,40 @@ def test_no_reservoir_is_laid_out_above_a_higher_one(graph, ends):
         assert np.diff([at[str(node)].imag for node in order]).min() > -0.1
 
 
+@pytest.mark.parametrize(
+    ("pipes", "fed"),
+    [
+        (nx.path_graph(3), [0, 0, 1, 2, 2]),
+        (nx.path_graph(8), range(8)),
+        (nx.cycle_graph(4), range(4)),
+        (nx.cycle_graph(6), range(6)),
+        (nx.ladder_graph(3), [0, 1, 2, 3, 5]),
+        (nx.balanced_tree(2, 3), range(7, 15)),
+    ],
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_many_reservoirs_are_in_order_of_height_with_no_crossing_or_crowding(pipes, fed, seed):
+    graph = pipes.copy()
+    for rank, junction in enumerate(np.random.default_rng(seed).permutation(fed).tolist()):
+        graph.add_node(f"R{rank}", head=10.0 * rank)
+        graph.add_edge(f"R{rank}", junction)
+    graph, at = laid_out(graph)
+    heights = [at[f"R{rank}"].imag for rank in range(len(fed))]
+    assert min(upper - lower for lower, upper in combinations(heights, 2)) > -0.1
+    assert crossings(graph, at) == []
+    assert min(abs(a - b) for a, b in combinations(at.values(), 2)) > 0.3
+
+
+def test_a_mesh_is_not_tangled_for_the_sake_of_its_tanks():
+    graph = nx.grid_2d_graph(5, 5)
+    for node, head in zip(graph, np.random.default_rng(0).permutation(25).tolist()):
+        graph.nodes[node]["head"] = float(head)
+    graph, at = laid_out(graph)
+    lengths = [abs(at[a] - at[b]) for a, b in graph.edges()]
+    assert crossings(graph, at) == []
+    assert max(lengths) < 1.5 * min(lengths)
+
+
 def test_the_layout_is_repeatable():
     assert laid_out(random_planar(7))[1] == laid_out(random_planar(7))[1]
 
