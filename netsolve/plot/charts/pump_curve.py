@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 
 from netsolve.base.errors import InputError, listing
 from netsolve.base.units import Scale
-from netsolve.plot.charts.pump_station import Branch, Curve, combined, station, system_curve
+from netsolve.plot.charts.pump_station import Branch, Curve, Station, station, system_curve
 from netsolve.plot.drawing import style
 from netsolve.plot.drawing.labels import AROUND, Label, Labeller
 from netsolve.plot.drawing.lettering import amount, figures, found_note, shortened
@@ -35,18 +35,20 @@ def pump(
     """Draw a pump's curve, the system curve and the operating point.
 
     The system curve is the head that the rest of the network asks at each flow. Pumps in parallel
-    are drawn each alone and all together. `pump_id` may be left out if there is only one pump.
+    or in series are drawn each alone and all together. `pump_id` may be left out if there is only
+    one pump.
     """
     results = results_of(style.solved(solution))
-    branches = station(results, _find(solution, pump_id))
-    scale = in_units(results.scale, units)
+    pumps = station(results, _find(solution, pump_id))
+    branches, scale = pumps.branches, in_units(results.scale, units)
     ax = style.chart(ax)
-    _Chart(ax, Labeller(ax), branches, scale).draw()
+    _Chart(ax, Labeller(ax), pumps, scale).draw()
     if title is None:
         names = ", ".join(shortened(branch.name) for branch in branches)
         state = "operating point" if any(b.flow > 0 for b in branches) else "not delivering"
         state = state if any(b.switched_on for b in branches) else "switched off"
-        title = f"{names}{' in parallel' * (len(branches) > 1)}: {state}"
+        joined = " in series" if pumps.in_series else " in parallel" * (len(branches) > 1)
+        title = f"{names}{joined}: {state}"
     note = " ".join(filter(None, [*_notes(branches, scale), found_note(solution, scale)]))
     across, up = heading("flow", "flow", scale), heading("head", "length", scale)
     style.name_axes(ax, across, up, title, note)
@@ -96,24 +98,31 @@ def _notes(branches: Sequence[Branch], scale: Scale) -> list[str]:
 class _Chart:
     ax: Axes
     labeller: Labeller
-    branches: Sequence[Branch]
+    pumps: Station
     scale: Scale
+
+    @property
+    def branches(self) -> Sequence[Branch]:
+        return self.pumps.branches
 
     def draw(self) -> None:
         own = self.branches[0]
-        flow, lift = sum(branch.flow for branch in self.branches), own.lift
+        flow, lift = self.pumps.flow, self.pumps.lift(own.results)
         curves = self._pump_curves()
         widest = max(curve.flows.max() for curve, _ in curves.values())
         fixed = all(len(curve.flows) == 1 for curve, _ in curves.values())
         reach = (2 * widest or 0.02) if fixed else 1.04 * widest
         trials = np.union1d(np.linspace(0, reach, _TRIALS), [flow])
-        needs, bends = system_curve(self.branches, trials)
+        needs, bends = system_curve(self.pumps, trials)
 
         heads = np.concatenate([curve.heads for curve, _ in curves.values()])
         if any(branch.table.given("power")[0] for branch in self.branches):  # it has no top
             heads = np.array([2.2 * lift if lift > 0 else np.nanmedian(heads)])
         known = np.concatenate([heads, needs[:1], [lift, 0.0]])
-        low, high = np.nanmin([needs[0], lift, 0.0]), max(np.nanmax(known), 1e-3)
+        low, high = (
+            np.nanmin([needs[0], lift, 0.0, *(branch.lift for branch in self.branches)]),
+            max(np.nanmax(known), 1e-3),
+        )
         low, high = low - 0.05 * (high - low) * (low < -1e-6), high + 0.18 * (high - low)
         corner = self._at(reach, high)
         self.ax.set(xlim=(0, corner.real), ylim=(self._at(0, low).imag, corner.imag))
@@ -159,8 +168,8 @@ class _Chart:
             words = ", ".join(shortened(branch.name, 16) for branch in group)
             words += " (each)" * (len(group) > 1) + " (off)" * (not group[0].switched_on)
             curves[words] = group[0].curve(), {"color": _OWN_COLOURS[i % 4], "lw": 1.5}
-        if len(running := [b.curve() for b in self.branches if b.switched_on]) > 1:
-            curves["Together"] = combined(running), {"color": style.BLUE}
+        if together := self.pumps.together():
+            curves["Together"] = together, {"color": style.BLUE}
         return curves
 
     def _duty(self, flow: float, lift: float, floor: float) -> None:
@@ -177,9 +186,15 @@ class _Chart:
         )
         words = f"{amount(flow, 'flow', scale)} at {amount(lift, 'length', scale)}"
         self.labeller.add(Label(words, point, AROUND, 8, size=style.NORMAL))
-        shares = {amount(b.flow, "flow", scale): b.flow for b in self.branches if 0 < b.flow < flow}
-        for words, share in shares.items():
-            point = self._at(share, lift)
+        shares: dict[str, list[Branch]] = {}
+        for branch in self.branches:
+            if self.pumps.in_series:
+                shares.setdefault(amount(branch.lift, "length", scale), []).append(branch)
+            elif 0 < branch.flow < flow:
+                shares.setdefault(amount(branch.flow, "flow", scale), []).append(branch)
+        for share, (first, *alike) in shares.items():
+            point = self._at(first.flow, first.lift)
+            words = f"{share} each" if alike else f"{shortened(first.name, 16)}: {share}"
             self.ax.plot(
                 point.real, point.imag, "o", mfc="white", mec=style.INK, ms=5.5, gid="share"
             )

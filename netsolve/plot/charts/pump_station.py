@@ -1,4 +1,4 @@
-"""Pumps that work side by side, their curves, and the curve of the system that they feed."""
+"""Pumps that work in parallel or in series, their curves, and the curve of their system."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netsolve.base.arrays import Array
+from netsolve.base.arrays import Array, Mask
 from netsolve.base.errors import SolveError
 from netsolve.elements import LINK_KINDS
 from netsolve.elements.parts.kinds import Behaviour
@@ -106,18 +106,52 @@ class Branch:
         return Curve(flows, heads)
 
 
-def station(results: Results, pump: int) -> list[Branch]:
-    """This pump, and then the others that are switched on in parallel with it."""
+@dataclass(frozen=True)
+class Station:
+    """A pump, and then the others that are switched on in parallel or in series with it."""
+
+    branches: Sequence[Branch]
+    in_series: bool = False
+
+    @property
+    def flow(self) -> float:
+        flows = [branch.flow for branch in self.branches]
+        return flows[0] if self.in_series else sum(flows)
+
+    def lift(self, results: Results) -> float:
+        """In series it is the pumps' own, so the pipes between them count with the system."""
+        lifts = [replace(branch, results=results).lift for branch in self.branches]
+        return sum(lifts) if self.in_series else lifts[0]
+
+    def together(self) -> Curve | None:
+        running = [branch.curve() for branch in self.branches if branch.switched_on]
+        if len(running) < 2:
+            return None
+        return _heads_added(running) if self.in_series else _flows_added(running)
+
+
+def station(results: Results, pump: int) -> Station:
     span = results.case.spans["pump"]
     branches = {link: _branch(results, link) for link in range(span.start, span.stop)}
     own = branches.pop(pump)
     beside = [b for b in branches.values() if (b.start, b.end) == (own.start, own.end)]
     if beside := [branch for branch in beside if branch.switched_on]:
-        return [own, *beside]
-    return [Branch(results, pump, int(results.start[pump]), int(results.end[pump]))]
+        return Station([own, *beside])
+    line = [pump, *(_in_series(results, pump) if own.switched_on else ())]
+    bare = [Branch(results, i, int(results.start[i]), int(results.end[i])) for i in line]
+    return Station(bare, in_series=len(line) > 1)
 
 
-def combined(curves: Sequence[Curve]) -> Curve:
+def _heads_added(curves: Sequence[Curve]) -> Curve:
+    """At each flow that all the curves reach, the sum of the heads."""
+    if fixed := [curve for curve in curves if len(curve.flows) == 1]:
+        return fixed[0]
+    flows = np.unique(np.concatenate([curve.flows for curve in curves]))
+    heads = np.sum([np.interp(flows, *curve, left=np.nan, right=np.nan) for curve in curves], 0)
+    return Curve(flows, heads)
+
+
+def _flows_added(curves: Sequence[Curve]) -> Curve:
     """At each head, the sum of the flows. A pump gives none above the top of its curve."""
     rated = [curve.heads for curve in curves if len(curve.flows) > 1]
     fixed = sum(curve.flows[0] for curve in curves if len(curve.flows) == 1)
@@ -135,18 +169,18 @@ def combined(curves: Sequence[Curve]) -> Curve:
     return Curve(flows[known], heads[known])
 
 
-def system_curve(branches: Sequence[Branch], flows: Array) -> tuple[Array, list[tuple[int, str]]]:
+def system_curve(pumps: Station, flows: Array) -> tuple[Array, list[tuple[int, str]]]:
     """The lift across the station when it passes each flow; NaN where the network cannot take it.
 
     Also what bends the curve: the number of each flow by which some other link has changed its
     state, and words for that.
     """
-    running = next((branch for branch in branches if branch.switched_on), branches[0])
-    own = [link for b in branches for link in (b.pump, *(link for link, _ in b.pipework))]
+    running = next((branch for branch in pumps.branches if branch.switched_on), pumps.branches[0])
+    own = [link for b in pumps.branches for link in (b.pump, *(link for link, _ in b.pipework))]
     names, lifts, bends = running.results.case.elements.links, np.full(len(flows), np.nan), []
     before: Results | None = None
-    for i, results in _forced(running, branches, flows):
-        lifts[i] = replace(running, results=results).lift
+    for i, results in _forced(running, pumps, flows):
+        lifts[i] = pumps.lift(results)
         changed = np.flatnonzero(results.status != (before or results).status).tolist()
         for link in [link for link in changed if link not in own][:1]:
             verb = {"open": "opens", "closed": "shuts"}.get(str(results.status[link]), "regulates")
@@ -155,15 +189,22 @@ def system_curve(branches: Sequence[Branch], flows: Array) -> tuple[Array, list[
     return lifts, bends
 
 
-def _forced(one: Branch, branches: Sequence[Branch], flows: Array) -> Iterator[tuple[int, Results]]:
-    """The network solved with one pump made to pass each flow, and those beside it stopped."""
-    case = one.results.case
+def _forced(one: Branch, among: Station, flows: Array) -> Iterator[tuple[int, Results]]:
+    """The network solved with one pump made to pass each flow, and those beside it stopped.
+
+    Those in series with it are given a fixed head, at which they pass any flow.
+    """
+    case, branches = one.results.case, among.branches
     pumps, first = case.tables["pump"], case.spans["pump"].start
     rows, blank = [branch.pump - first for branch in branches], Table(pumps.ids, pumps.fields, {})
-    columns = {name: pumps[name].copy() for name in (*filter(pumps.has, pumps.fields), "flow")}
+    given = (*filter(pumps.has, pumps.fields), "flow", "head")
+    columns = {name: pumps[name].copy() for name in given}
     for name, column in columns.items():
         column[rows] = blank[name][rows]
-    columns["flow"][rows] = 0.0
+    if among.in_series:
+        columns["flow"][rows[0]], columns["head"][rows[1:]] = 0.0, 1.0
+    else:
+        columns["flow"][rows] = 0.0
     pumps = blank.replaced(**columns)
     with np.errstate(all="ignore"):
         pumps = pumps.replaced(**LINK_KINDS["pump"].derive(pumps))
@@ -181,20 +222,49 @@ def _forced(one: Branch, branches: Sequence[Branch], flows: Array) -> Iterator[t
 
 
 def _branch(results: Results, pump: int) -> Branch:
-    """Follow the pipework both ways from a pump, as far as nothing joins it or leaves it."""
-    ends, kinds = np.array([results.start, results.end]), results.link_columns["kind"]
-    headers, pipework = [], []
-    for side in (0, 1):
-        link, node = pump, int(ends[side, pump])
-        while results.within[node] and results.demand[node] == 0:
-            onward = np.setdiff1d(np.flatnonzero((ends == node).any(axis=0)), link)
-            if len(onward) != 1 or kinds[onward[0]] in _NOT_PIPEWORK or results.draw_off[onward[0]]:
+    """A pump with the pipework on both sides of it."""
+    kinds, headers, pipework = results.link_columns["kind"], [], []
+    for side, ends in enumerate((results.start, results.end)):
+        header = int(ends[pump])
+        for link, sense, node in _onward(results, pump, side):
+            if kinds[link] in _NOT_PIPEWORK:
                 break
-            link = int(onward[0])
-            pipework.append((link, -1 if ends[side, link] == node else 1))
-            node = int(ends[:, link].sum()) - node
-        headers.append(node)
+            pipework.append((link, sense))
+            header = node
+        headers.append(header)
     return Branch(results, pump, headers[0], headers[1], pipework)
+
+
+def _in_series(results: Results, pump: int) -> list[int]:
+    """The other pumps that all of this one's flow passes through. A shut bypass takes none."""
+    kinds, found = results.link_columns["kind"], []
+    for side in (0, 1):
+        for link, sense, _ in _onward(results, pump, side, results.case.closed):
+            if kinds[link] == "pump" and sense > 0 and _branch(results, link).switched_on:
+                found.append(link)
+            elif kinds[link] in _NOT_PIPEWORK:
+                break
+    return sorted(set(found))
+
+
+def _onward(
+    results: Results, pump: int, side: int, ignored: Mask | bool = False
+) -> Iterator[tuple[int, int, int]]:
+    """Each link, its sense and its far node, as far as nothing joins the line or leaves it.
+
+    `side` is 0 to go upstream, and 1 to go downstream.
+    """
+    ends = np.array([results.start, results.end])
+    link, node = pump, int(ends[side, pump])
+    while results.within[node] and results.demand[node] == 0:
+        joined = np.flatnonzero((ends == node).any(axis=0) & np.logical_not(ignored))
+        onward = np.setdiff1d(joined, link)
+        if len(onward) != 1 or onward[0] == pump or results.draw_off[onward[0]]:
+            return
+        link = int(onward[0])
+        sense = -1 if ends[side, link] == node else 1
+        node = int(ends[:, link].sum()) - node
+        yield link, sense, node
 
 
 def _row_of(case: Case, link: int) -> tuple[str, Table]:

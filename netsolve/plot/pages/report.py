@@ -168,7 +168,8 @@ def _duties(scenes: Sequence[Scene]) -> list[tuple[str, int]]:
         name, frame = plan.links[pumps[i]], int(power[:, i].argmax())
         if name not in drawn:
             results = results_of(style.solved(scenes[frame].solution))
-            drawn |= {b.name for b in station(results, results.case.elements.link_index[name])}
+            pumps_with = station(results, results.case.elements.link_index[name]).branches
+            drawn |= {branch.name for branch in pumps_with}
             duties.append((name, frame))
     return duties
 

@@ -140,6 +140,53 @@ def test_unlike_pumps_with_their_own_pipework_combine_to_the_operating_point(rat
         assert np.interp(duty[0], *drawn.line(ax, curve).T) == pytest.approx(duty[1], rel=1e-3)
 
 
+def boosted_main(**rating):
+    """60 − 6000 Q² and a booster, with 1000 Q² lost between them, against 20 + 4000 Q²."""
+    network = ns.Network()
+    network.add_reservoir("sump", head=0)
+    for name in ("flange", "inlet", "outlet"):
+        network.add_junction(name)
+    network.add_reservoir("tank", head=20)
+    network.add_pump("P", "sump", "flange", curve=[(0, 60), (0.05, 45), (0.1, 0)])
+    network.add_pipe("entered backwards", "inlet", "flange", resistance=1000)
+    network.add_pump("booster", "inlet", "outlet", **rating)
+    network.add_pipe("main", "outlet", "tank", resistance=4000)
+    return network
+
+
+@pytest.mark.parametrize("name", ["P", "booster"])
+def test_pumps_in_series_add_their_heads_and_meet_the_curve_of_all_the_pipes(name):
+    network = boosted_main(curve=[(0, 40), (0.05, 30), (0.1, 0)])
+    network.add_pipe("bypass", "inlet", "outlet", resistance=10, status="closed")
+    ax = plot.pump(ns.solve(network), name)
+    flow, head = drawn.line(ax, "Together").T
+    assert head == pytest.approx(100 - 10_000 * flow**2, abs=1e-3)
+    flow, head = drawn.line(ax, "System curve").T
+    assert head == pytest.approx(20 + 5000 * flow**2, abs=1e-4)
+    assert drawn.line(ax, "Operating point")[0] == pytest.approx([(80 / 15_000) ** 0.5, 140 / 3])
+    assert {"P: 28 m", "booster: 18.7 m"} <= drawn.words(ax)
+    assert any("in series" in words for words in drawn.words(ax))
+
+
+@pytest.mark.parametrize("rating", [{"head": 30}, {"power": 2e4}, {"flow": 0.07}])
+def test_a_booster_of_any_rating_leaves_the_system_curve_that_of_the_pipes(rating):
+    ax = plot.pump(ns.solve(boosted_main(**rating)), "P")
+    flows, heads = drawn.line(ax, "System curve").T
+    assert heads == pytest.approx(20 + 5000 * flows**2, abs=1e-4)
+    ((flow, head),) = drawn.line(ax, "Operating point")
+    flows, heads = drawn.line(ax, "Together").T
+    if "flow" in rating:
+        assert flows == pytest.approx(0.07)
+    else:
+        assert np.interp(flow, flows, heads) == pytest.approx(head, rel=1e-3)
+
+
+def test_pumps_with_a_demand_between_them_are_not_in_series():
+    network = boosted_main(head=30)
+    network.graph.nodes["inlet"]["demand"] = 0.01
+    assert "Together" not in drawn.legend(plot.pump(ns.solve(network), "P"))
+
+
 def test_a_drooping_curve_is_drawn_with_its_rise_and_its_npsh():
     points = [(0, 50), (0.02, 54), (0.04, 50), (0.08, 18)]
     ax = plot.pump(ns.solve(pumped_main(curve=points, curve_fit="parabola", npsh_required=4)))
