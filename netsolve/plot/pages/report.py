@@ -25,6 +25,7 @@ from netsolve.plot.drawing.film import Film, round_time
 from netsolve.plot.drawing.lettering import name_of
 from netsolve.plot.drawing.scene import Scene
 from netsolve.plot.pages import basis, markup, result_tables
+from netsolve.plot.pages.intervals import intervals
 from netsolve.plot.pages.map_data import map_data
 from netsolve.results import summary
 from netsolve.results.printed_tables import PrintedTable
@@ -178,6 +179,9 @@ def _time_data(film: Film) -> dict[str, Any]:
     times, events = film.times, film.sim.events
     every = round_time(np.ptp(times) / 8)
     ticks = np.arange(np.ceil(times[0] / every), times[-1] // every + 1) * every
+    between = list(intervals(film))
+    # The series run through the frames, and then through the states just before switches.
+    scenes = [*film.scenes, *(interval.ending for interval in between if interval.ending)]
     return {
         "seconds": times.tolist(),
         "clocks": [clock_face(time) for time in times],
@@ -187,7 +191,10 @@ def _time_data(film: Film) -> dict[str, Any]:
             for e in events
         ],
         "thinning": film.thinning,
-        "series": {group: result_tables.series(film, group) for group in ("nodes", "links")},
+        "held": [i for i, interval in enumerate(between, 1) if interval.held],
+        "skips": [i for i, interval in enumerate(between, 1) if interval.skips],
+        "jumps": [i for i, interval in enumerate(between, 1) if interval.ending],
+        "series": {group: result_tables.series(scenes, group) for group in ("nodes", "links")},
     }
 
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from netsolve.base.arrays import Array
 from netsolve.elements.parts.dimensions import RESULT_DIMENSIONS
-from netsolve.plot.drawing.film import Film
 from netsolve.plot.drawing.scene import Scene
 from netsolve.results import summary
 from netsolve.results.paths import STILL
@@ -66,10 +65,10 @@ def further_tables(scene: Scene) -> Iterator[PrintedTable]:
             yield printed_table(title, chosen, scale, rows)
 
 
-def series(film: Film, group: str) -> list[dict[str, Any]]:
-    """Each result that varies, for every element at every frame, rounded as a table shows it."""
-    frames, found = [_columns(scene, group, _SERIES[group]) for scene in film.scenes], []
-    first = film.scenes[0]
+def series(scenes: Sequence[Scene], group: str) -> list[dict[str, Any]]:
+    """Each result that varies, for every element in every scene, rounded as a table shows it."""
+    frames, found = [_columns(scene, group, _SERIES[group]) for scene in scenes], []
+    first = scenes[0]
     for name in filter(frames[0].__contains__, _SERIES[group]):
         values = np.array([frame[name] for frame in frames])
         about: dict[str, Any] = {"name": name, "heading": _heading(first, name)}

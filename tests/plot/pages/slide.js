@@ -44,7 +44,6 @@
     one("#map").dispatchEvent(new PointerEvent(type, { clientX: box.x + box.width / 2, clientY: box.y + box.height / 2, bubbles: true }));
   }
   seen.chosen = [one("#chosen").textContent, one("#plotted").value];
-  seen.line = one("#chart .line").getAttribute("d");
 
   document.body.append(Object.assign(document.createElement("pre"), { id: "seen" }));
   one("#seen").textContent = JSON.stringify(seen);

@@ -1,7 +1,5 @@
 """The report's slider, in a real browser. `drawn.filling_tank` has the answers in closed form."""
 
-import re
-
 import numpy as np
 import pytest
 from plot import drawn
@@ -57,12 +55,66 @@ def test_play_runs_on_from_the_slider_and_stops_at_the_end(seen):
     assert seen["played"] == ["Play", "3:00 h"]
 
 
-def test_clicking_an_element_plots_its_history(seen, at):
+def test_clicking_an_element_plots_its_history(seen):
     assert seen["chosenAtFirst"] == "Tank tank"
     assert seen["chosen"] == ["Junction tap", "Pressure (kPa)"]
-    heights = [float(y) for y in re.findall(r"[ V]([\d.]+)", seen["line"])]
-    pressures = [float(frame["nodes"]["tap"]["Pressure (kPa)"]) for frame in at.values()]
-    assert np.corrcoef(heights, pressures)[0, 1] == pytest.approx(-1, abs=1e-4)
+
+
+def history(sim, folder):
+    """Each element's usual chart: hours and values along each sort of line, read off the axes."""
+    return visit(sim, folder, "read_history.js")
+
+
+def test_with_fixed_steps_a_pressure_holds_until_the_next_solve_but_a_level_does_not(tmp_path):
+    seen = history(ns.simulate(drawn.filling_tank(), "3 h"), tmp_path)
+    stop = 5000 / 3600
+    levels = [[0, 1], [1, 2.44], [stop, 3], [2, 2.56], [3, 1.84]]
+    assert seen["tank"]["line"] == pytest.approx(np.array(levels), abs=0.005)
+    flows = [[0, 30], [1, 30], [stop, 30], [stop, 0], [2, 0], [3, 0]]
+    assert seen["pump"]["line"] == pytest.approx(np.array(flows), abs=0.02)
+    hours, pressures = np.transpose(seen["tap"]["line"])
+    assert ((np.diff(hours) == 0) | (np.diff(pressures) == 0)).all()
+    assert pressures[-1] == pytest.approx(9.79 * 21.84, rel=0.005)
+    assert not seen["tank"]["warned"]
+
+
+def test_with_chosen_steps_a_flow_drifts_with_the_level_and_jumps_when_its_pipe_shuts(tmp_path):
+    network = ns.Network(report_units="si")
+    network.add_tank("T", level=4, diameter=(144 / np.pi) ** 0.5)
+    network.add_reservoir("drain", head=0)
+    network.add_pipe("out", "T", "drain", resistance=10_000)
+    network.add_control("out", status="closed", node="T", below=0.25)
+    hours, flows = np.transpose(history(ns.simulate(network, "4 h"), tmp_path)["out"]["line"])
+    # Torricelli: 20 L/s falls by 5 each hour, until the level is 0.25 m after three.
+    shut = np.argmax(flows < 0.1)
+    assert flows[:shut] == pytest.approx(20 - 5 * hours[:shut], abs=0.05)
+    assert hours[shut - 1 : shut + 1] == pytest.approx([3, 3], abs=0.005)
+    assert flows[shut:] == pytest.approx(0, abs=0.02)
+
+
+def patterned_tap():
+    network = ns.Network(report_units="si")
+    network.add_pattern("day", [1, 3, 2, 5, 4])
+    network.add_reservoir("source", head=50)
+    network.add_junction("tap", demand=0.001, pattern="day")
+    network.add_pipe("main", "source", "tap", **drawn.PIPE)
+    return network
+
+
+def test_a_pattern_is_drawn_as_steps(tmp_path):
+    seen = history(ns.simulate(patterned_tap(), "3 h"), tmp_path)["main"]
+    steps = [[0, 1], [1, 1], [1, 3], [2, 3], [2, 2], [3, 2], [3, 5]]
+    assert seen["line"] == pytest.approx(np.array(steps), abs=0.01)
+    assert (seen["skipped"], seen["warned"]) == ([], False)
+
+
+def test_frames_that_skip_periods_are_dots_joined_by_dashes(tmp_path, monkeypatch):
+    monkeypatch.setattr("netsolve.plot.pages.report._MOST_TIMES", 14)
+    seen = history(ns.simulate(patterned_tap(), "24 h"), tmp_path)["main"]
+    dots = [[hour, [1, 3, 2, 5, 4][hour % 5]] for hour in range(0, 25, 2)]
+    assert seen["known"] == pytest.approx(np.array(dots), abs=0.01)
+    assert seen["skipped"] == seen["known"]
+    assert (len(seen["line"]), seen["warned"]) == (1, True)
 
 
 def test_a_long_run_is_thinned_keeps_its_events_and_says_so(tmp_path, monkeypatch):

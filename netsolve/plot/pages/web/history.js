@@ -1,13 +1,14 @@
 // The chart of one element's result through time.
 
 const PLOT = { left: 70, right: 975, top: 10, bottom: 146 };
-const HELD = ["flow", "velocity", "headloss", "gradient", "demand", "status"]; // until the next time
+const STORED = ["level", "head", "pressure"]; // of a tank, these never jump
 
-// An element's value at each time, from the whole-number steps between them. NaN is no value.
+// An element's value at each time, and then just before each jump, from the whole-number steps
+// between them. NaN is no value.
 function valuesOf(series, i) {
   const steps = series.steps[i], size = 10 ** (series.decimals ?? 0);
   let sum = 0;
-  return Float64Array.from(data.time.seconds, (_, frame) => {
+  return Float64Array.from({ length: data.time.seconds.length + data.time.jumps.length }, (_, frame) => {
     const step = frame < steps.length ? steps[frame] : steps.at(-1) === null ? null : 0;
     return step === null ? NaN : (sum += step) / size;
   });
@@ -54,7 +55,7 @@ class HistoryChart {
 
   draw() {
     const { chart } = this, { seconds, ticks, events } = data.time;
-    const series = this.offered[byId("plotted").selectedIndex], values = valuesOf(series, this.element.i);
+    const series = this.offered[byId("plotted").selectedIndex], values = series.values[this.element.i];
     const known = values.filter(Number.isFinite), [low, high] = [Math.min(...known), Math.max(...known)];
     const marks = series.words ? [...series.words.keys()] : roundTicks(low, high, 10 ** -series.decimals);
     const up = (value) => PLOT.bottom - ((value - marks[0]) / (marks.at(-1) - marks[0])) * (PLOT.bottom - PLOT.top);
@@ -74,15 +75,28 @@ class HistoryChart {
       const mark = upright(event.seconds, "event", event.element === this.element.name ? PLOT.top : PLOT.bottom - 7);
       add(mark, "title", {}, event.words);
     }
-    const line = [...values].map((value, frame) => {
-      const x = this.across(seconds[frame]).toFixed(1), y = up(value).toFixed(1);
-      if (Number.isNaN(value)) return "";
-      if (!Number.isFinite(values[frame - 1])) return `M${x} ${y}h0`;
-      return HELD.includes(series.name) ? `H${x}V${y}` : `L${x} ${y}`;
-    });
-    add(chart, "path", { class: "line", d: line.join("") });
+    this.drawLine(series, values, up);
     this.cursor = add(chart, "path", { class: "cursor" });
     this.pointAt(this.now);
+  }
+
+  // From each frame to the next: on to the value just before it, and then up or down by any jump.
+  drawLine(series, values, up) {
+    const { seconds, jumps } = data.time, held = new Set(data.time.held), skips = new Set(data.time.skips);
+    const endings = new Map(jumps.map((frame, k) => [frame, values[seconds.length + k]]));
+    const stored = this.kind === "tank" && STORED.includes(series.name);
+    const place = (frame, value) => `${this.across(seconds[frame]).toFixed(1)} ${up(value).toFixed(1)}`;
+    const paths = { skipped: "", line: "", known: "" };
+    seconds.forEach((_, frame) => {
+      const [last, value] = [values[frame - 1], values[frame]];
+      const ending = stored ? value : series.words || held.has(frame) ? last : endings.get(frame) ?? value;
+      const points = [[frame - 1, last], [frame, ending], [frame, value]].filter(([, y]) => Number.isFinite(y));
+      if (!points.length) return;
+      paths[skips.has(frame) ? "skipped" : "line"] += `M${points.map((point) => place(...point)).join("L")}h0`;
+      if (Number.isFinite(value) && (skips.has(frame) || skips.has(frame + 1))) paths.known += `M${place(frame, value)}h0`;
+    });
+    for (const [look, d] of Object.entries(paths)) add(this.chart, "path", { class: look, d });
+    byId("skipping").hidden = !skips.size;
   }
 
   pointAt(time) {
