@@ -100,7 +100,7 @@ class _Profile:
     def draw(self) -> None:
         ax, line = self.ax, self.line
         for heights, words, look in (
-            (line.egl, "Energy grade line", {"color": style.VERMILION, "zorder": 3}),
+            (line.egl, "Energy grade line", {"color": style.VERMILION, "zorder": 3, "lw": 2.6}),
             (line.hgl, "Hydraulic grade line", {"color": style.BLUE, "zorder": 4, "ls": "--"}),
             (self._pipe, "Pipe", {"color": style.PIPE, "lw": 4, "solid_capstyle": "butt"}),
         ):

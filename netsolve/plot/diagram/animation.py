@@ -17,7 +17,7 @@ from PIL import Image
 from netsolve.base.errors import InputError
 from netsolve.base.units import clock_face
 from netsolve.io.atomic import replacing
-from netsolve.plot.diagram import colouring
+from netsolve.plot.diagram import colouring, demands
 from netsolve.plot.diagram.captions import Captions
 from netsolve.plot.diagram.colouring import Shadings
 from netsolve.plot.diagram.compose import fit, framed
@@ -90,7 +90,7 @@ def _frames(film: Film, colour: str | Sequence[str] | None, title: str) -> Itera
     entries = {e[1]: e for scene in scenes for e in legend_entries(scene, Shadings())}
     key = Key(
         title,
-        f"{captions(0).note()} {film.thinning}".strip(),
+        " ".join(filter(None, [captions(0).note(), demands.left_out(first), film.thinning])),
         colours[0].bars(),
         list(entries.values()),
         _CLOCK,

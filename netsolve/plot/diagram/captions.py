@@ -20,6 +20,8 @@ from netsolve.plot.drawing.style import DEEP, INK, MUTED, SMALL
 
 _STATIONS = np.repeat([0.5, 0.4, 0.6, 0.3, 0.7], 2)
 _MOST = 1500
+_NO_PRESSURE = 1e-6
+"""As a share of the greatest."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,8 @@ class Captions:
             Element(False, i) for i in np.argsort(-self.scene.weights, kind="stable").tolist()
         ]
         if most is None:
-            yield from map(self.of, every)
+            warned = [Element(False, link) for link in self.scene.warned[1]]
+            yield from map(self.of, dict.fromkeys(warned + every))
             return
         sure, more = notable(self.scene, self.values, self.coloured)
         sparse = most < len(every) and not labels
@@ -171,6 +174,8 @@ def _value(shading: Shading | None, index: int) -> str:
         return ""
     if shading.quantity == "change" and value == 0:
         return "no change"
+    if shading.quantity == "pressure" and abs(value) < _NO_PRESSURE * np.abs(shading.known).max():
+        value = 0.0
     sign = "+" if shading.colours is DIVERGING and value > 0 else ""
     return f"{sign}{figures(value)} {shading.unit}".rstrip()
 

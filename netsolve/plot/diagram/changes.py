@@ -58,7 +58,8 @@ def changes(
     source = origin_of(earlier).path
     other = source.name if source and source != origin_of(network).path else "the other solution"
     verdict = "blue is a gain, and red a loss" if changed else "none"
-    return scene, values, f"The change from {other}: {verdict}."
+    sizes = " Flows are compared in size, whichever way they run." * bool(turned.any())
+    return scene, values, f"The change from {other}: {verdict}.{sizes}"
 
 
 def _united(network: Network, earlier: Network) -> tuple[Network, dict[str, str]]:

@@ -92,9 +92,11 @@ def network(
             demands.label(scene, node, arrow, *sizes) for node, arrow in demand_arrows.items()
         ]
     circuits = find_loops(scene.network) if loops else []
+    note = captions.note() if wanted else ""
+    unseen = demands.left_out(scene) if note and not (studied or demand_arrows) else ""
     key = Key(
         name_of(scene.network) if title is None else title,
-        " ".join(filter(None, [captions.note() if wanted else "", remark])),
+        " ".join(filter(None, [note, unseen, remark])),
         coloured.bars(),
         legend_entries(scene, coloured, demand_arrows.values()) + loop_entries(circuits),
     )

@@ -46,6 +46,11 @@ def arrows(scene: Scene, nodes: Iterable[int]) -> dict[int, Placed]:
     return placed
 
 
+def left_out(scene: Scene) -> str:
+    """For a diagram with no arrows, whose flows would seem not to balance at the junctions."""
+    return "Demands are not drawn." if scene.demand.any() else ""
+
+
 def flow_words(scene: Scene, node: int) -> str:
     return amount(abs(scene.demand[node]), "flow", scene.scale)
 

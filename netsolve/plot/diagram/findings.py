@@ -72,4 +72,5 @@ def outages(scene: Scene, study: Outages) -> tuple[Scene, Shadings, str]:
             harm = np.fmax(harm, least + 0.6 * share)
     failed = tuple(index[name] for name in study.errors)
     note = "Each link is closed in turn" + "; a ring means no solution" * bool(failed)
-    return replace(scene, emphasis=harm, flagged=failed), values, f"{note}."
+    note += ". Labels give the demand not served, or else the largest fall in pressure."
+    return replace(scene, emphasis=harm, flagged=failed), values, note

@@ -51,9 +51,9 @@ def notable(
     sure = nodes(*stores[:3], *list(noted_nodes)[:3]) + links(
         *list(noted_links)[:4], *warned_links[:2]
     )
-    sure += links(*devices[:6]) + nodes(*warned_nodes[:1], *extremes[:1], *stores[3:6])
+    sure += links(*devices[:6]) + nodes(*warned_nodes[:1], *extremes[:2], *stores[3:6])
     sure += links(*mains[: max(4, 8 - len(devices))])
-    more = nodes(*stores[6:12], *warned_nodes[1:3], *extremes[1:3]) + links(*devices[6:12])
+    more = nodes(*stores[6:12], *warned_nodes[1:3], *extremes[2:3]) + links(*devices[6:12])
     more += links(*mains[4:]) + nodes(*extremes[3 : 6 if written.links else None])
     return list(dict.fromkeys(sure)), [e for e in dict.fromkeys(more) if e not in sure]
 
@@ -83,10 +83,11 @@ def _extremes(scene: Scene, shading: Shading | None) -> list[int]:
         return []
     if shading.colours is DIVERGING:
         ranked = _ranked(-np.abs(np.where(shading.values == 0, np.nan, shading.values)))
-    else:
-        ranked = _ranked(shading.values)
-        ranked = np.concatenate([ranked[:1], ranked[1:][-1:], ranked[1:-1]])
-    return _spaced(scene, ranked, scene.plan.points[ranked], [])
+        return _spaced(scene, ranked, scene.plan.points[ranked], [])
+    ranked = _ranked(shading.values)
+    low = _spaced(scene, ranked, scene.plan.points[ranked], [])
+    # The two are often on the two sides of one pump, so the highest is not spaced from the rest.
+    return list(dict.fromkeys([*low[:1], *ranked[-1:].tolist(), *low[1:]]))
 
 
 def _spaced(scene: Scene, numbers: Indices, points: Points, taken: list[complex]) -> list[int]:

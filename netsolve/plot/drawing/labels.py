@@ -198,6 +198,10 @@ class _Page:
         if not free.any():
             return None
         cost = reaches + 0.6 * np.arange(len(anchors)) + (crossed > 0) * 22 + crossed * 0.4
+        # A leader through another node, or along a pipe, seems to belong to that.
+        astray = self._count(self.solids, leaders[2:], 1 + 1j).any(axis=0)
+        astray |= self._count(self.lines, leaders[2:], 1 + 1j).all(axis=0)
+        cost += (led & astray) * 25
         far, choice = np.unravel_index(np.where(free, cost, np.inf).argmin(), cost.shape)
         self.taken.append((centres[far, choice], half))
         leader = (roots[choice], tips[far, choice]) if led[far] else None

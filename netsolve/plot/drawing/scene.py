@@ -157,6 +157,9 @@ class Scene:
         kinds[[bool(row.get("check_valve")) for row in self.plan.link_rows]] = "check valve"
         if self.solution is not None:
             kinds[(kinds == "valve") & self.of_links("active").astype(bool)] = "active valve"
+        # On a short link, the symbol covers the dashes.
+        for kind in ("pump", "valve"):
+            kinds[(kinds == kind) & self.closed] = f"closed {kind}"
         links = np.flatnonzero(kinds != "pipe")
         return {
             int(link): Placed(link_symbol(kinds[link]), point, direction)

@@ -11,7 +11,7 @@ import numpy as np
 
 from netsolve.network.points import Points
 from netsolve.plot.drawing.plan import bearings
-from netsolve.plot.drawing.style import BLUE, INK, WATER
+from netsolve.plot.drawing.style import BLUE, GREY, INK, WATER
 
 ALARM = "#e0004d"
 
@@ -65,6 +65,8 @@ def tank(marks: int) -> Symbol:
 
 _BOW_TIE = _shape(-8 + 5j, 8 - 5j, 8 + 5j, -8 - 5j)
 
+_IMPELLER = _shape(7.3, -4.8 + 4.8j, -2.4, -4.8 - 4.8j)
+
 _RIM = Stroke(_BOW_TIE, line="white", width=4.5)
 """Sets a dark valve off from the dark main that it is on."""
 
@@ -87,11 +89,10 @@ SYMBOLS = {
         ),
     ),
     "pump": Symbol(
-        "Pump",
-        (
-            Stroke(_circle(8), "white", width=1.3),
-            Stroke(_shape(7.3, -4.8 + 4.8j, -2.4, -4.8 - 4.8j), INK, "none"),
-        ),
+        "Pump", (Stroke(_circle(8), "white", width=1.3), Stroke(_IMPELLER, INK, "none"))
+    ),
+    "closed pump": Symbol(
+        "Pump, stopped", (Stroke(_circle(8), "white", GREY, 1.3), Stroke(_IMPELLER, GREY, "none"))
     ),
     "turbine": Symbol(
         "Turbine",
@@ -103,6 +104,9 @@ SYMBOLS = {
     ),
     "valve": Symbol("Valve", (Stroke(_BOW_TIE, "white", width=1.2),)),
     "active valve": Symbol("Valve, regulating", (_RIM, Stroke(_BOW_TIE, INK, width=1.2))),
+    "closed valve": Symbol(
+        "Valve, shut", (Stroke(_BOW_TIE, "white", width=1.2), Stroke(_line(7j, -7j), width=2.2))
+    ),
     "check valve": Symbol(
         "Check valve",
         (

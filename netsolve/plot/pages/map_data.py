@@ -73,7 +73,8 @@ def map_data(scene: Scene, film: Film | None) -> dict[str, Any]:
         """A junction's label gives what its colour does."""
         words = Captions(scene, colouring.results(scene, ["flow", name]))
         labels = [] if film else [words.node_words(i) for i in range(len(plan.nodes))]
-        return {"labels": labels, "note": f"{words.note()} {remark}".strip()}
+        notes = words.note(), demands.left_out(scene) if film else "", remark
+        return {"labels": labels, "note": " ".join(filter(None, notes))}
 
     nodes = {
         "points": framed(plan.points),

@@ -4,12 +4,14 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from plot import drawn
 from plot.drawn import PIPE
 
 import netsolve as ns
 from netsolve import plot
 from netsolve.network.layout import positions
+from netsolve.plot.drawing.labels import Label, Labeller
 
 
 @pytest.fixture(scope="module")
@@ -102,3 +104,49 @@ def test_longitude_and_latitude_are_drawn_at_true_aspect():
     network.add_pipe("1", "A", "B", **PIPE)
     (step,) = np.diff(drawn.routes(plot.network(network))[0])
     assert np.angle(step, deg=True) == pytest.approx(45, abs=0.2)
+
+
+def test_the_highest_pressure_is_labelled_though_it_is_beside_the_lowest():
+    network = drawn.street_grid(14)
+    network.add_junction("suction", elevation=99, x=-0.5, y=0)
+    network.add_junction("delivery", elevation=0, demand=0.001, x=-1, y=0)
+    network.add_pipe("inlet", "0,0", "suction", **PIPE)
+    network.add_pump("booster", "suction", "delivery", head=50)
+    assert {"suction", "delivery"} <= label_of(plot.network(ns.solve(network))).keys()
+
+
+def test_a_diagram_says_when_it_draws_none_of_the_demands():
+    notes = [
+        drawn.layer(plot.network(ns.solve(drawn.street_grid(side))), "note").get_text()
+        for side in (2, 14)
+    ]
+    assert ["Demands are not drawn" in note for note in notes] == [False, True]
+
+
+def test_a_stopped_pump_and_a_shut_valve_have_symbols_of_their_own():
+    network = drawn.filling_tank()
+    network.add_valve("bypass", "tap", "tank", type="tcv", setting=1, diameter=0.1, status="closed")
+    assert "Pump, stopped" not in drawn.legend(plot.network(ns.solve(network)))
+    network.link("pump")["status"] = "closed"
+    legend = set(drawn.legend(plot.network(ns.solve(network))))
+    assert {"Pump, stopped", "Valve, shut"} <= legend
+    assert not {"Pump", "Valve"} & legend
+
+
+def test_a_pressure_that_is_all_but_zero_is_labelled_as_zero():
+    network = ns.Network(report_units="si")
+    network.add_reservoir("source", head=50)
+    network.add_junction("low", elevation=0)
+    network.add_junction("brim", elevation=50 - 1e-8)
+    for name in ("low", "brim"):
+        network.add_pipe(f"to {name}", "source", name, **PIPE)
+    assert label_of(plot.network(ns.solve(network)))["brim"] == "0 kPa"
+
+
+def test_a_leader_does_not_run_through_another_node():
+    ax = Figure(figsize=(4, 4), dpi=72).add_axes((0, 0, 1, 1), xlim=(0, 288), ylim=(0, 288))
+    labeller = Labeller(ax)
+    labeller.avoid(lambda: (np.array([154 + 144j]), 2.0))
+    text = labeller.add(Label("valve", 144 + 144j, np.array([1, -1 + 0j]), led=True))
+    labeller.arrange()
+    assert text.get_position()[0] < 0

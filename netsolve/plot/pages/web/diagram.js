@@ -156,7 +156,7 @@ class Diagram {
       for (const i of roomy ? inView : seen(group, group.notable)) labelled.push([group, i]);
     }
     labelled.sort(([one, i], [other, j]) => (j in other.symbols) - (i in one.symbols));
-    for (const [group, i] of labelled) this.drawLabel(group, i, taken);
+    for (const [group, i] of labelled) this.drawLabel(group, i, taken, !roomy && !(i in group.symbols));
     if (!roomy) this.drawArrows(seenLinks, taken, roomy); // in a crowd, they give way to the labels
   }
 
@@ -217,11 +217,12 @@ class Diagram {
     add(byId("marks"), "use", { href: `#symbol-${symbol}`, transform });
   }
 
-  drawLabel(group, i, taken) {
+  // One that is `led` stands off on a leader, for where it would not be clear what it belongs to.
+  drawLabel(group, i, taken, led) {
     const kind = group === this.nodes ? "nodes" : "links", lines = this.wordsFor(group, i).split("\n");
     const across = Math.max(...lines.map((line) => this.ruler.measureText(line).width)) / 2 + 1;
     const up = 6.5 * lines.length + 1, [x, y] = this.placeOf(group, i);
-    const gap = (i in group.symbols ? 14 : kind === "links" ? 8 : 5) * this.markSize;
+    const gap = (i in group.symbols ? 14 : kind === "links" ? 8 : 5) * this.markSize + (led ? 10 : 0);
     let sides = [[0, -1], [1, 0], [0, 1], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]];
     if (kind === "nodes") {
       const nearest = (side) => Math.max(0.1, ...this.spokes[i].map((way) => dot(unit(side), way)));
@@ -229,7 +230,7 @@ class Diagram {
     } else {
       const [dx, dy] = heading(group.routes[i][0], group.routes[i].at(-1));
       const side = [dy, -dx].map((part) => Math.round(1.3 * part));
-      sides = [side, side.map((part) => -part), ...(i in group.symbols ? sides : [])];
+      sides = [side, side.map((part) => -part), ...(led || i in group.symbols ? sides : [])];
     }
     const [width, height] = this.room;
     const centre = sides
@@ -237,6 +238,10 @@ class Diagram {
       .filter(([x, y]) => x >= across && y >= up && x + across <= width && y + up <= height)
       .find((place) => taken.claim(around(place, across, up)));
     if (!centre) return;
+    if (led) {
+      const tip = [[x, across], [y, up]].map(([at, half], axis) => Math.min(Math.max(at, centre[axis] - half), centre[axis] + half));
+      add(byId("marks"), "path", { class: "leader", d: `M${x} ${y}L${tip}` });
+    }
     const text = add(byId("marks"), "text", { class: kind });
     lines.forEach((line, k) => add(text, "tspan", { x: centre[0], y: centre[1] - up + 11 + 13 * k }, line));
   }
