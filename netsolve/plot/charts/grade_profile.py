@@ -17,7 +17,14 @@ from netsolve.base.units import Scale
 from netsolve.network.points import Points, as_points
 from netsolve.plot.drawing import style
 from netsolve.plot.drawing.labels import AROUND, Label, Labeller, on_page
-from netsolve.plot.drawing.lettering import amount, figures, found_note, shortened, title_of
+from netsolve.plot.drawing.lettering import (
+    amount,
+    figures,
+    found_note,
+    sentences,
+    shortened,
+    title_of,
+)
 from netsolve.plot.drawing.marks import Symbols
 from netsolve.plot.drawing.plan import bearings
 from netsolve.plot.drawing.scene import Placed
@@ -68,7 +75,7 @@ def profile(
         title = title_of(solution.network) if path is None else ""
         title = title or f"Profile from {first} to {last}"
     across, up = (heading(n, "length", scale) for n in ("distance", "elevation and head"))
-    style.name_axes(ax, across, up, title, " ".join(notes).strip())
+    style.name_axes(ax, across, up, title, sentences(*notes))
     style.legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.125), ncols=4, frameon=False)
     return ax
 

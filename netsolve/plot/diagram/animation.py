@@ -28,7 +28,7 @@ from netsolve.plot.diagram.notable import Element, notable
 from netsolve.plot.drawing import style
 from netsolve.plot.drawing.film import Film
 from netsolve.plot.drawing.labels import Label, Labeller
-from netsolve.plot.drawing.lettering import literal, name_of
+from netsolve.plot.drawing.lettering import literal, name_of, sentences
 from netsolve.studies.timeline.record import Simulation
 
 _MOST_FRAMES = 120
@@ -90,7 +90,7 @@ def _frames(film: Film, colour: str | Sequence[str] | None, title: str) -> Itera
     entries = {e[1]: e for scene in scenes for e in legend_entries(scene, Shadings())}
     key = Key(
         title,
-        " ".join(filter(None, [captions(0).note(), demands.left_out(first), film.thinning])),
+        sentences(captions(0).note(), demands.left_out(first), film.thinning),
         colours[0].bars(),
         list(entries.values()),
         _CLOCK,

@@ -77,7 +77,7 @@ class Captions:
         gap = (mark.symbol.radius + 0.5 if mark else 5) * self.size + 1.5
         spokes = scene.plan.spokes(node)
         # The widest gap between the links is nearest to the node, and farthest from their labels.
-        room = np.abs(np.angle(AROUND[:, None] / spokes)).min(axis=1, initial=np.pi)
+        room = scene.plan.room(node, AROUND)
         sides = AROUND[np.argsort(-np.minimum(room, 1.5).round(1), kind="stable")]
         if mark:
             sides = np.append([-1j, 1j] if spokes.imag.sum() > 0.5 else [1j, -1j], sides)

@@ -38,9 +38,7 @@ def arrows(scene: Scene, nodes: Iterable[int]) -> dict[int, Placed]:
     for node in filter(scene.demand.__getitem__, nodes):
         leaving = scene.demand[node] > 0
         choices = _OUTWARDS if leaving else -_OUTWARDS
-        room = np.abs(np.angle(choices[:, None] / scene.plan.spokes(node))).min(
-            axis=1, initial=np.pi
-        )
+        room = scene.plan.room(node, choices)
         heading = choices[np.argmax(np.minimum(room, 1.2) - 0.02 * np.arange(len(choices)))]
         placed[node] = Placed(DEMAND if leaving else INFLOW, scene.plan.points[node], heading)
     return placed

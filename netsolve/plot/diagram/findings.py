@@ -9,7 +9,7 @@ import numpy as np
 
 from netsolve.elements import KINDS
 from netsolve.plot.diagram.colouring import Shadings, by_id
-from netsolve.plot.drawing.lettering import found_note, shortened
+from netsolve.plot.drawing.lettering import found_note, sentences, shortened
 from netsolve.plot.drawing.scene import Scene
 from netsolve.plot.drawing.shading import COOL, HOT, WARM, Shading
 from netsolve.results.summary import found_values
@@ -31,8 +31,8 @@ def designed(scene: Scene) -> tuple[Scene, Shadings, str]:
             links[link] = f"{links.get(link, '')}\n{words}".lstrip()
         elif (node := plan.node_index.get(element)) is not None:
             nodes[node] = f"{nodes.get(node, '')}\n{words}".lstrip()
-    note = ["Heads are relative." * scene.relative, found_note(solution, scene.scale)]
-    return replace(scene, remarks=(nodes, links)), Shadings(), " ".join(filter(None, note))
+    note = sentences("Heads are relative." * scene.relative, found_note(solution, scene.scale))
+    return replace(scene, remarks=(nodes, links)), Shadings(), note
 
 
 def fire_flows(scene: Scene, study: FireFlows) -> tuple[Scene, Shadings, str]:

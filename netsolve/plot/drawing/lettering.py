@@ -35,6 +35,11 @@ def shortened(text: str, longest: int = 32) -> str:
     return text if len(text) <= longest else text[: longest - 1] + "…"
 
 
+def sentences(*parts: str) -> str:
+    """Those that are not empty, as one note."""
+    return " ".join(filter(None, parts))
+
+
 def title_of(network: Network) -> str:
     return next(iter(network.title.strip().splitlines()), "").strip()
 

@@ -108,6 +108,10 @@ class Plan:
         directions, bounds = self._spokes
         return directions[bounds[node] : bounds[node + 1]]
 
+    def room(self, node: int, directions: Points) -> Array:
+        """The angle from each direction to the nearest of a node's links."""
+        return np.abs(np.angle(directions[:, None] / self.spokes(node))).min(axis=1, initial=np.pi)
+
     @cached_property
     def _spokes(self) -> tuple[Points, Indices]:
         links, ends = np.arange(len(self.links)), np.concatenate([self.start, self.end])

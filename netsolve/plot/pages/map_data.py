@@ -17,6 +17,7 @@ from netsolve.plot.diagram.colouring import Shadings
 from netsolve.plot.diagram.notable import notable
 from netsolve.plot.drawing import style
 from netsolve.plot.drawing.film import Film
+from netsolve.plot.drawing.lettering import sentences
 from netsolve.plot.drawing.marks import arrow_stations
 from netsolve.plot.drawing.plan import as_pairs
 from netsolve.plot.drawing.scene import LINK_QUANTITIES, NODE_QUANTITIES, Placed, Scene
@@ -73,8 +74,8 @@ def map_data(scene: Scene, film: Film | None) -> dict[str, Any]:
         """A junction's label gives what its colour does."""
         words = Captions(scene, colouring.results(scene, ["flow", name]))
         labels = [] if film else [words.node_words(i) for i in range(len(plan.nodes))]
-        notes = words.note(), demands.left_out(scene) if film else "", remark
-        return {"labels": labels, "note": " ".join(filter(None, notes))}
+        note = sentences(words.note(), demands.left_out(scene) if film else "", remark)
+        return {"labels": labels, "note": note}
 
     nodes = {
         "points": framed(plan.points),
