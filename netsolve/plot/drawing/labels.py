@@ -201,7 +201,7 @@ class _Page:
         # A leader through another node, or along a pipe, seems to belong to that.
         astray = self._count(self.solids, leaders[2:], 1 + 1j).any(axis=0)
         astray |= self._count(self.lines, leaders[2:], 1 + 1j).all(axis=0)
-        cost += (led & astray) * 25
+        cost += (led & astray) * (5 if label.led else 25)  # in a crowd, few leaders are clear
         far, choice = np.unravel_index(np.where(free, cost, np.inf).argmin(), cost.shape)
         self.taken.append((centres[far, choice], half))
         leader = (roots[choice], tips[far, choice]) if led[far] else None
