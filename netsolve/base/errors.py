@@ -12,6 +12,8 @@ from typing import Any
 MISSPELT = 0.8
 """A name this like a known one is taken for a slip, and not for a name of the user's own."""
 _FAULTS_SHOWN = 50
+MOST_SUGGESTIONS = _FAULTS_SHOWN
+"""Searching a city's ids for a likely one is slow, and of no use for a fault that is not shown."""
 _NAMES_SEARCHED = 20_000
 _NAMES_COMPARED = 300
 """Comparing is slow, so among more names than this only those one keystroke away count."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from netsolve.base.errors import Fault, InputError, suggestion
 from netsolve.base.trade_units import pressure_datum
-from netsolve.base.units import Scale
+from netsolve.base.units import Scale, doubt_time_of_day
 from netsolve.base.vocabulary import key_advice
 
 UNKNOWN = "?"
@@ -118,6 +118,17 @@ class AbsolutePressure(Number):
         if pressure_datum(re.sub(r"^[\d\s.eE+-]*", "", str(value)))[1] == "gauge":
             raise InputError(f"is an absolute pressure, and {value!s:.60} is gauge")
         return super().read(value, replace(scale, atmosphere=0.0), row)
+
+
+@dataclass(frozen=True)
+class Elapsed(Number):
+    """A length of time, and not a time of day."""
+
+    dimension: Dimension = "time"
+
+    def read(self, value: Any, scale: Scale, row: Row) -> Any:
+        doubt_time_of_day(value, self.name)
+        return super().read(value, scale, row)
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,16 @@ import dataclasses
 import datetime
 import math
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import cache, lru_cache
 from numbers import Real
 from typing import Any
 
-from netsolve.base.errors import InputError
+import numpy as np
+
+from netsolve.base.errors import InputError, LikelySlip
 from netsolve.base.pipe_sizes import named_bore, plain_fractions
 from netsolve.base.trade_units import for_pint, pressure_datum, usual_spelling
 
@@ -86,6 +89,8 @@ def to_si(
     """
     if isinstance(value, str):
         return _read_text(value, dimension, bare, weight, density, atmosphere)
+    if isinstance(value, np.timedelta64):  # which numpy counts among the whole numbers
+        value = datetime.timedelta(seconds=float(value / np.timedelta64(1, "s")))
     if isinstance(value, Real) and not isinstance(value, bool):
         try:
             return float(value) * bare
@@ -98,6 +103,31 @@ def to_si(
     if dimension == "time" and isinstance(value, datetime.time):
         return value.hour * HOUR + value.minute * 60 + value.second
     raise InputError(f"{value!r:.60} is not a number")
+
+
+def is_bare(text: str) -> bool:
+    """Whether this is a number with no unit."""
+    try:
+        float(text.replace("−", "-"))
+    except ValueError:
+        return False
+    return True
+
+
+def is_time_of_day(value: object) -> bool:
+    """Such as "6 pm". "18:00" may as well be a length of time."""
+    clock = _CLOCK.fullmatch(value.strip()) if isinstance(value, str) else None
+    return isinstance(value, datetime.time) or bool(clock and clock[4])
+
+
+def doubt_time_of_day(value: object, name: str) -> None:
+    """Warn of a time of day that is given for a length of time."""
+    if is_time_of_day(value):
+        message = (
+            f'"{value}" is a time of day, but {name} is counted from the start, so it is read as '
+            f"{to_si(value, 'time') / HOUR:.4g} h. A control or a rule takes a time of day as clock"
+        )
+        warnings.warn(message, LikelySlip, stacklevel=2)
 
 
 def figures(number: float) -> str:
@@ -176,7 +206,7 @@ def _quantity(number: float, unit: str, dimension: str) -> Any:
     name = usual_spelling(unit)
     for other, units in _KNOWN.items():
         if name in units and other != dimension and dimension != "area_per_length":
-            raise InputError(f'"{unit}" is not a unit of {_describe(dimension)}')
+            raise _misfit(unit, "a", dimension)
     if len(name) <= LONGEST_QUANTITY and _UNIT.fullmatch(name):
         spelling = for_pint(name)
         try:
@@ -184,7 +214,7 @@ def _quantity(number: float, unit: str, dimension: str) -> Any:
         except Exception:  # pint's parser raises many unrelated types
             pass
     # No near miss is offered, since a letter's difference is often a factor of a thousand.
-    raise InputError(f'"{unit[:LONGEST_QUANTITY]}" is not a known unit of {_describe(dimension)}')
+    raise _misfit(unit[:LONGEST_QUANTITY], "a known", dimension)
 
 
 def _convert(quantity: Any, dimension: str, weight: float, density: float | None = None) -> float:
@@ -195,14 +225,14 @@ def _convert(quantity: Any, dimension: str, weight: float, density: float | None
     try:
         return float(quantity.m_as(for_pint(next(iter(_KNOWN[dimension])))))
     except (TypeError, ArithmeticError):  # pint's DimensionalityError is a TypeError
-        raise InputError(f'"{quantity.units}" is not a unit of {_describe(dimension)}') from None
+        raise _misfit(str(quantity.units), "a", dimension) from None
 
 
-def _describe(dimension: str) -> str:
+def _misfit(unit: str, article: str, dimension: str) -> InputError:
     if dimension == "number":
-        return "a plain number, which needs none"
-    examples = ", ".join(list(_KNOWN[dimension])[:5])
-    return f"{dimension.replace('_', ' ')} (such as {examples})"
+        return InputError(f'takes no unit such as "{unit}": give the number alone')
+    examples, name = ", ".join(list(_KNOWN[dimension])[:5]), dimension.replace("_", " ")
+    return InputError(f'"{unit}" is not {article} unit of {name} (such as {examples})')
 
 
 @dataclass(frozen=True)

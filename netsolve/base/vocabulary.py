@@ -68,6 +68,12 @@ _ADVICE = (
     ("pressure head", "demand", "A node whose pressure or head is known is a reservoir"),
     ("pressure gaspressure", "surface_pressure", "The gas in a closed vessel is surface_pressure"),
     ("basedemand", "demand", "demand"),
+    ("initialstatus initstatus", "status", "status"),
+    ("initiallevel initlevel", "level", "level"),
+    ("initialsetting", "setting", "setting"),
+    ("basehead", "head", "head"),
+    ("basespeed", "speed", "speed"),
+    ("emittercoefficient", "emitter", "emitter"),
     ("elevation z", "npsh_required", "A pump stands at the elevation of its from node"),
     ("level depth", "head", "A reservoir's head is the height of its surface above the datum"),
     ("npsh npshr npsh3", "npsh_required", "npsh_required"),
@@ -115,6 +121,17 @@ def key_advice(key: str, known: Collection[str]) -> str:
     if match and _is_retyping(word, key.lower(), match):
         return f'Did you mean "{match}"?'
     return f"The keys are {', '.join(known)}."
+
+
+def synonym(key: str, known: Collection[str]) -> str | None:
+    """The known key for which this is just another name. A short one may mean anything."""
+    word = re.sub(r"[\W_]", "", key.lower())
+    if len(word) < 3 and key != "C":
+        return None
+    same = (
+        needed for words, needed, advice in _ADVICE if advice == needed and word in words.split()
+    )
+    return next(filter(known.__contains__, same), None)
 
 
 def _is_retyping(word: str, key: str, match: str) -> bool:

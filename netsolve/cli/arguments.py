@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from netsolve.base.errors import InputError, LikelySlip
-from netsolve.base.units import as_units
+from netsolve.base.units import SYSTEMS
 from netsolve.cli import map_options
 from netsolve.io import read
 from netsolve.io.export import picture_format, vet
@@ -75,15 +75,16 @@ def load(
     for output in filter(None, outputs):
         _spare_networks(output)
     network = read(file, encoding=encoding, **map_options.given())
-    for slip in likely_slips(network) if slips else ():
-        warnings.warn(slip.message, LikelySlip, stacklevel=1)
+    if slips:
+        for slip in likely_slips(network):
+            warnings.warn(slip.message, LikelySlip, stacklevel=1)
     report_in(network, units)
     return network
 
 
 def report_in(network: Network, units: UnitSystem | None) -> None:
     if units is not None:
-        network.units = as_units(units.value)
+        network.units = SYSTEMS[units.value]
 
 
 def vet_outputs(results: Path | None, picture: Path | None) -> None:

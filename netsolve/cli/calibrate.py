@@ -84,8 +84,9 @@ def _groups(text: str, case: Case, scale: Scale) -> dict[str, dict[str, Any]]:
         if not members:
             raise ns.InputError(f"nothing with {key} has a {label}")
     groups = {name: {key: these} for name, these in members.items()}
-    for group in read_groups(case, groups) if bounds else ():
-        groups[group.name]["bounds"] = [scale.read(b, group.dimension) for b in bounds or ()]
+    if bounds:
+        for group in read_groups(case, groups):
+            groups[group.name]["bounds"] = [scale.read(b, group.dimension) for b in bounds]
     return groups
 
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 
 from netsolve.base.errors import InputError
+from netsolve.base.json_values import json_value
 from netsolve.cli import arguments as given
 from netsolve.cli.output import print_json, print_table
 from netsolve.physics.catalogue import FITTING_NAMES, FITTINGS, MATERIAL_NAMES, MATERIALS
@@ -48,14 +48,14 @@ def _everything() -> dict[str, Entries]:
         "fittings": {
             name: {"le_d": loss.le_d}
             if loss.le_d
-            else {"k": loss.k, "k_backward": _finite(loss.k_backward)}
+            else {"k": loss.k, "k_backward": json_value(loss.k_backward)}
             for name, loss in FITTINGS.items()
         },
         "friction": {
             name: {
                 "equation": law.equation,
                 "wall": "smooth" if law.smooth else "fully rough" if law.fully_rough else "any",
-                "most_reynolds": _finite(law.most_reynolds),
+                "most_reynolds": json_value(law.most_reynolds),
                 "most_relative_roughness": law.most_roughness,
             }
             for name, law in CORRELATIONS.items()
@@ -75,10 +75,6 @@ def _matching(search: str) -> dict[str, Entries]:
     if not any(found.values()):
         raise InputError(f'nothing is listed like "{search:.60}". `netsolve catalogue` lists all')
     return {part: entries for part, entries in found.items() if entries}
-
-
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
 
 
 def _text(value: float | None) -> str:

@@ -88,7 +88,8 @@ def _keywords(
 
 def _pairs(option: str, texts: list[str]) -> dict[str, str | None]:
     """Nothing after the "=" leaves a name out."""
-    for text in (text for text in texts if "=" not in text):
-        raise InputError(f'{option} takes a name, "=" and what it means, not "{text}"')
+    for text in texts:
+        if "=" not in text:
+            raise InputError(f'{option} takes a name, "=" and what it means, not "{text}"')
     parts = (text.rpartition("=") for text in texts)
     return {name.strip(): meaning.strip() or None for name, _, meaning in parts}

@@ -8,12 +8,11 @@ from typing import Annotated, Any
 import typer
 
 from netsolve.base.errors import InputError, Notice
-from netsolve.base.units import SYSTEMS, Scale
+from netsolve.base.units import SYSTEMS, Scale, is_bare
 from netsolve.cli import arguments as given
 from netsolve.cli.output import finish, print_facts, print_json
 from netsolve.elements import KINDS
 from netsolve.elements.parts.minor_losses import split_names
-from netsolve.io.tables.stated import is_bare
 from netsolve.results.solution import FORMAT
 from netsolve.studies.design.one_pipe import PipeFlow, solve_pipe
 

@@ -114,8 +114,9 @@ def size(
         rank = "proven the least" if best.optimal else "the least found, and not proven"
         search = f"{counted(best.solves, 'solve')}; {_ENDINGS[best.stopped]}"
         print_facts(network.title, [("Cost", f"{best.cost:,.2f}: {rank}"), ("Search", search)])
-        for table in (table for table in _tables(best) if table.rows):
-            print_some(table, everything)
+        for table in _tables(best):
+            if table.rows:
+                print_some(table, everything)
     design_options.write(outputs or [], best, lambda: _tables(best))
     if plot:
         save_picture(ns.plot.network(best), plot)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -26,17 +28,23 @@ from netsolve.cli.output import (
     save_results,
 )
 from netsolve.io.tables.scenarios import read_scenario_table
-from netsolve.network.network import report_scale
+from netsolve.network.graph_store import LinkRows
+from netsolve.network.network import report_scale, store_of
 from netsolve.results.printed_tables import PrintedTable, counted, printed_table
 from netsolve.studies.scenarios.outages import outage_columns
 from netsolve.studies.scenarios.sweep import Sweep
 
-Workers = Annotated[int | None, typer.Option(help="Use this many processes of this machine.")]
+Workers = Annotated[int | None, typer.Option(help="Use this many cores of this machine.")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")
 ]
-Nodes = Annotated[list[str] | None, typer.Option("--node", help="Only this node. May be repeated.")]
-Links = Annotated[list[str] | None, typer.Option("--link", help="Only this link. May be repeated.")]
+Nodes = Annotated[
+    list[str] | None, typer.Option("--node", metavar="ID,ID", help="Only these. May be repeated.")
+]
+Links = Annotated[
+    list[str] | None, typer.Option("--link", metavar="ID,ID", help="Only these. May be repeated.")
+]
+DemandFactor = Annotated[float, typer.Option(min=0, help="Multiply every demand at time zero.")]
 
 _DIMENSIONS = {
     **dict.fromkeys(("pressure_lost", "lowest_pressure"), "pressure"),
@@ -71,7 +79,7 @@ def sweep(
     names, values = read_scenario_table(scenarios, network, encoding)
     given.report_in(network, units)
     if nodes or links:
-        nodes, links = nodes or [], links or []
+        nodes, links = _nodes(nodes, network), _links(links, network)
     with _team("Sweeping", workers, scheduler) as team:
         runs = ns.sweep(network, nodes=nodes, links=links, **team, **values)
 
@@ -90,6 +98,8 @@ def sweep(
             network.title, [("Scenarios", f"{len(runs):,}, of which {len(runs.errors):,} failed")]
         )
         print_some(_sweep_summary(runs, names, network), everything)
+        if nodes or links:
+            print_some(replace(_every_result(runs, names, scale), title="Results"), everything)
     for row, why in list((runs.errors | runs.warnings).items())[:10]:
         note(f"scenario {names[row]}: {why}", "yellow")
     if not runs.converged.any() or (strict and (runs.errors or runs.warnings)):
@@ -102,6 +112,7 @@ def fire_flow(
         str, typer.Option(help="The pressure that must hold; a bare number is in the file's unit.")
     ] = "20 psi",
     nodes: Nodes = None,
+    demand_factor: DemandFactor = 1.0,
     plot: given.Picture = None,
     json: given.Json = False,
     output: given.Results = None,
@@ -115,10 +126,11 @@ def fire_flow(
     """Find the most that each junction can draw, on top of its demand, while the pressure holds."""
     given.vet_outputs(output, plot)
     network = given.load(file, encoding, None, output, plot)
+    network.options.demand_multiplier *= demand_factor
     required = report_scale(network).read(pressure, "pressure")
     given.report_in(network, units)
     with _team("Testing junctions", workers, scheduler) as team:
-        found = ns.fire_flow(network, required, nodes=nodes or None, **team)
+        found = ns.fire_flow(network, required, nodes=_nodes(nodes, network) or None, **team)
     flow, scale = np.asarray(found.flow), report_scale(network)
     columns = {
         "junction": found.nodes,
@@ -128,7 +140,8 @@ def fire_flow(
     table = printed_table(
         "Fire flows", columns, scale, np.argsort(flow, kind="stable"), _DIMENSIONS
     )
-    fact = f"{counted(len(flow), 'junction')}, at {scale.show(required, 'pressure')}; weakest first"
+    held = scale.show(required, "pressure")
+    fact = f"{counted(len(flow), 'junction')}, at {held} and time zero; weakest first"
     _deliver(found, table, ("Tested", fact), plot, json, output, everything)
     finish(found.warnings, strict)
 
@@ -136,6 +149,7 @@ def fire_flow(
 def outages(
     file: given.File,
     links: Links = None,
+    demand_factor: DemandFactor = 1.0,
     plot: given.Picture = None,
     json: given.Json = False,
     output: given.Results = None,
@@ -149,13 +163,28 @@ def outages(
     """Close each link in turn, and rank them by demand not served and pressure lost."""
     given.vet_outputs(output, plot)
     network = given.load(file, encoding, units, output, plot)
+    network.options.demand_multiplier *= demand_factor
     with _team("Closing links", workers, scheduler) as team:
-        found = ns.outages(network, links=links or None, **team)
+        found = ns.outages(network, links=_links(links, network) or None, **team)
     columns = {"link": found.links, **outage_columns(found)}
     table = printed_table("Outages", columns, report_scale(network), dimensions=_DIMENSIONS)
     fact = f"{counted(len(found.links), 'link')}, one at a time; worst first"
     _deliver(found, table, ("Closed", fact), plot, json, output, everything)
     finish(found.solution.warnings, strict)
+
+
+def _nodes(texts: list[str] | None, network: ns.Network) -> list[str]:
+    return _parted(texts, store_of(network).node_lookup())
+
+
+def _links(texts: list[str] | None, network: ns.Network) -> list[str]:
+    return _parted(texts, LinkRows(store_of(network)))
+
+
+def _parted(texts: list[str] | None, known: Container[str]) -> list[str]:
+    """Ids with commas between them. An id may have a comma of its own."""
+    parts = ([text] if text in known else map(str.strip, text.split(",")) for text in texts or ())
+    return list(chain.from_iterable(parts))
 
 
 @contextmanager

@@ -1,14 +1,17 @@
 """A pipe, by any of the friction laws, with its fittings."""
 
+import re
+import unicodedata
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from netsolve.base.arrays import Array
-from netsolve.base.errors import Notice
+from netsolve.base.errors import InputError, Notice
 from netsolve.base.fields import Flag, Number, Row
-from netsolve.base.units import Scale
+from netsolve.base.units import Scale, Units
 from netsolve.elements.parts import varying_pipes, walls
 from netsolve.elements.parts.flow_coefficients import kv_resistance
 from netsolve.elements.parts.kinds import (
@@ -43,11 +46,27 @@ _CURVE_POINTS = 25
 _NO_STEP = 1e-9
 
 
+_PER_FLOW_SQUARED = re.compile(r"(\S+?)\s*+s\^?2\s*+/\s*+(m|ft)\^?5")
+
+
 def _resistance_unit(scale: Scale, row: Row) -> float:
     exponent = row.get("exponent")
     if not isinstance(exponent, float | int):
         exponent = 2.0
     return scale.size("length") / scale.size("flow") ** exponent
+
+
+@dataclass(frozen=True)
+class _Resistance(Number):
+    """That of h = rQ² may have its unit: "200 s2/m5"."""
+
+    def read(self, value: Any, scale: Scale, row: Row) -> Any:
+        text = unicodedata.normalize("NFKC", value) if isinstance(value, str) else ""
+        if not (stated := _PER_FLOW_SQUARED.fullmatch(text.strip())):
+            return super().read(value, scale, row)
+        if row.get("exponent", 2) != 2:
+            raise InputError(f'has the unit of h = rQ², so its exponent must be 2: "{value:.60}"')
+        return super().read(stated[1], Scale(Units(stated[2], flow=f"{stated[2]}3/s")), row)
 
 
 class Pipe(LinkKind):
@@ -65,7 +84,7 @@ class Pipe(LinkKind):
         Section("section"),
         *walls.WALL_FIELDS,
         Number("exponent", least=1, most=5),
-        Number("resistance", above=0, compound=_resistance_unit),
+        _Resistance("resistance", above=0, compound=_resistance_unit),
         Number("k", default=0.0, least=0),
         FittingList("fittings"),
         Number("draw_off", "flow", default=0.0, least=0),

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from netsolve.base.arrays import Array
+from netsolve.base.arrays import Array, Mask
 from netsolve.base.compilable import compilable
 from netsolve.base.errors import Notice
 from netsolve.base.fields import Choice, Number, Points, Text
@@ -218,7 +218,7 @@ def _short_of_pressure(pumps: Table, conditions: Conditions, solved: Solved) -> 
         return
     available = _npsh_available(conditions, solved)
     required = _npsh_required(pumps, solved.flow, pumps["speed"])
-    for i in np.flatnonzero(available < required - _MISSED_HEAD):
+    for i in np.flatnonzero(cavitating(pumps, conditions, solved)):
         words = (
             f"has {show(available[i], 'length')} of NPSH and needs {show(required[i], 'length')}, "
             "so it will cavitate and fall short of its curve"
@@ -227,6 +227,14 @@ def _short_of_pressure(pumps: Table, conditions: Conditions, solved: Solved) -> 
     for i in np.flatnonzero(np.isnan(available) & (required > 0)):
         words = "has no fixed head on its suction side, so its NPSH is not known"
         yield "pump-low-npsh", i, words
+
+
+def cavitating(pumps: Table, conditions: Conditions, solved: Solved) -> Mask:
+    """The pumps that have less NPSH than they need."""
+    if not pumps.has("npsh_points"):
+        return np.zeros(len(pumps), bool)
+    required = _npsh_required(pumps, solved.flow, _speed(pumps, solved))
+    return _npsh_available(conditions, solved) < required - _MISSED_HEAD
 
 
 def _ends_rising(curve: Array) -> bool:

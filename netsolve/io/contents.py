@@ -11,8 +11,9 @@ from netsolve.base.errors import InputError, listing
 from netsolve.base.fields import Field, Number, Row, dimension_of, read_row
 from netsolve.base.units import SI_BASE, Scale
 from netsolve.elements import KINDS, LINK_KINDS
+from netsolve.elements.parts.dimensions import names_result, required_dimension
 from netsolve.elements.parts.fluid import FLUID_FIELDS, water
-from netsolve.io.document import FORMAT, Document, names_result, required_dimension
+from netsolve.io.document import FORMAT, Document
 from netsolve.network.controls import Control, control_fields
 from netsolve.network.network import Network, origin_of, report_scale, si_scale, store_of
 from netsolve.network.rules import write_rule
@@ -56,7 +57,7 @@ class Contents:
         units = asdict(scale.units)
         document = {
             "format": FORMAT,
-            "title": str(network.title),
+            "title": network.title,
             "crs": str(network.crs or ""),
             "units": {key: unit for key, unit in units.items() if unit != getattr(SI_BASE, key)},
             "fluid": _spelt(FLUID_FIELDS, fluid, Scale()),

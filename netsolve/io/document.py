@@ -14,9 +14,9 @@ from netsolve.base.errors import Fault, InputError, suggestion
 from netsolve.base.fields import Number, Text, as_list, bad_value, describe, unknown_key
 from netsolve.base.units import Scale, Units, as_units
 from netsolve.elements import KINDS, LINK_KINDS
-from netsolve.elements.parts.dimensions import RESULT_DIMENSIONS
+from netsolve.elements.parts.dimensions import names_result, required_dimension
 from netsolve.elements.parts.fluid import FLUID_FIELDS, Fluid
-from netsolve.elements.parts.settings import read_settings
+from netsolve.elements.parts.settings import BEAR_ON_UNITS, read_settings
 from netsolve.elements.parts.table import column_of
 from netsolve.io.draft import Draft
 from netsolve.io.whole_columns import read_block
@@ -37,6 +37,7 @@ SETTINGS = (
     "hardy_cross",
 )
 OPERATION = ("patterns", "controls", "rules", "epanet")
+_SECTIONS = {"pattern": "patterns", "control": "controls", "rule": "rules"}
 
 Document = dict[str, Any]
 
@@ -78,8 +79,7 @@ def read_preamble(
     for settings in (network.options, network.times):
         with draft.trying((settings.section, "")):
             given = _keyed(document.get(settings.section, {}), settings.section)
-            # These come first, as a pressure may be a height of the liquid, or absolute.
-            for key in sorted(given, key=lambda k: (k != "gravity", k != "atmospheric_pressure")):
+            for key in sorted(given, key=lambda key: key not in BEAR_ON_UNITS):
                 with draft.trying((settings.section, "")):
                     settings.update({key: given[key]}, narrow(report_scale(network)))
 
@@ -117,18 +117,23 @@ def read_operation(draft: Draft, document: Document, scale: Scale) -> None:
             origin_of(network).kept[heading] = [str(line) for line in as_list(lines, "lines")]
 
 
-def required_dimension(key: str) -> str:
-    """The dimension of a requirement such as "main.flow"."""
-    name, _, result = key.rpartition(".")
-    if not name or result not in RESULT_DIMENSIONS:
-        hint = suggestion(result, RESULT_DIMENSIONS) if name else ""
-        raise InputError(f'must be an id and a result, such as "main.flow".{hint}')
-    return RESULT_DIMENSIONS[result]
+def keys_of(fault: Fault) -> tuple[str, ...]:
+    """The way through a document to what a fault concerns."""
+    kind, name = fault.subject or ("", "")
+    section = KINDS[kind].section if kind in KINDS else _SECTIONS.get(kind, kind)
+    return tuple(filter(None, (section, name, fault.key)))
 
 
-def names_result(value: object) -> bool:
-    """Whether a requirement is to equal another result, such as "branch.flow"."""
-    return isinstance(value, str) and value.strip().rpartition(".")[2] in RESULT_DIMENSIONS
+def typed_in(document: Document, fault: Fault) -> Any:
+    """The value that a fault concerns, as the document has it; None if it has none."""
+    value: Any = document
+    for key in keys_of(fault):
+        if isinstance(value, list):
+            value = {str(number): table for number, table in enumerate(value, 1)}
+        if not isinstance(value, dict):
+            return None
+        value = value[key] if key in value else {k.lower(): value[k] for k in value}.get(key)
+    return value
 
 
 def _check_format(draft: Draft, version: Any) -> None:

@@ -19,15 +19,14 @@ from netsolve.io.maps import access as maps
 from netsolve.io.spreadsheets.cells import Worksheet
 from netsolve.io.spreadsheets.delimited import SUFFIXES, read_delimited, table_name
 from netsolve.io.spreadsheets.workbook import read_workbook
-from netsolve.io.tables.dividing import layout_of
-from netsolve.io.tables.headings import sheet_meaning, squeezed
+from netsolve.io.tables.dividing import is_of_results, layout_of
+from netsolve.io.tables.headings import sheet_meaning
 from netsolve.io.text import ZIP, decode, read_bytes
 from netsolve.io.toml.writer import toml_text
 from netsolve.network.network import Network
 
 _ALWAYS_NETWORKS = (".toml", ".inp", ".net", ".graphml")
 _NODE_SHEETS = ("nodes", *(kind.section for kind in NODE_KINDS.values()))
-_NEVER_RESULTS = {"length", "resistance", "curve", "hazen_williams", "manning"}
 _START = 200_000
 """Bytes, which are enough to reach the header of a table."""
 
@@ -92,9 +91,7 @@ def _is_input(sheet: Worksheet) -> bool:
     if meaning == "settings":
         return True
     if (links := layout_of(sheet, LINK_KINDS)).header is not None:
-        keys = {heading.key for heading in links.headings.values()}
-        solved = any(squeezed(title).startswith("headloss") for title in links.titles)
-        return bool(keys & _NEVER_RESULTS) or not solved
+        return not is_of_results(links)
     if meaning not in _NODE_SHEETS:
         return False
     keys = {heading.key for heading in layout_of(sheet, NODE_KINDS).headings.values()}

@@ -8,12 +8,17 @@ text so that it survives any file that networkx writes.
 from __future__ import annotations
 
 import json
+import math
+import warnings
 from typing import Any
 
+from netsolve.base.errors import ReadingNote
 from netsolve.base.fields import Row
 from netsolve.elements import KINDS
 
 RECORD = "netsolve"
+_SCALED = ("demand", "head")
+"""The inputs that a pattern multiplies, and whose results have the same names."""
 _INPUTS = {"kind", *(field.name for kind in KINDS.values() for field in kind.fields)}
 
 
@@ -38,9 +43,25 @@ def as_given(row: dict[str, Any]) -> dict[str, Any]:
                 del given[key]
                 if hidden is not None:
                     given[key] = hidden
+            elif key in given and key in _SCALED and hidden and _differ(hidden, result):
+                _note_edited_result(key)
     except (TypeError, ValueError, AttributeError):  # an attribute of the user's own
         return row
     return turned_round(given) if is_reversed(row) else given
+
+
+def _differ(given: Any, result: Any) -> bool:
+    """An input that is still text, such as "3 L/s", is not compared."""
+    return isinstance(given, int | float) and not math.isclose(given, result)
+
+
+def _note_edited_result(key: str) -> None:
+    message = (
+        f"A {key} on this graph was a result, which differed from the input, and has been edited. "
+        f"It is now taken as the input, so any pattern multiplies it again. To scale the {key}s, "
+        "edit a graph that has no results on it, such as that of ns.Network(graph)."
+    )
+    warnings.warn(message, ReadingNote, stacklevel=1)
 
 
 def is_reversed(row: Row) -> bool:

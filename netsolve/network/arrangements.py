@@ -66,8 +66,9 @@ def in_parallel(
     network, rows = _begin(pipes, keywords)
     _add_ends(network, head, flow)
     for number, row in enumerate(rows, 1):
-        for fitting in (_ENTRANCE, _EXIT) if minor_losses else ():
-            _add_fitting(row, fitting)
+        if minor_losses:
+            for fitting in (_ENTRANCE, _EXIT):
+                _add_fitting(row, fitting)
         network.add_pipe(str(number), "in", "out", **row)
     return network
 
@@ -93,12 +94,13 @@ def split_keywords(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[st
     """Those that are a pipe's, and those that are a Network's. None counts as absent."""
     of_pipe = [field.name for field in Pipe.fields]
     of_network = ["title", "fluid", "report_units", *(field.name for field in Options.fields)]
-    for key in keywords.keys() - {*of_pipe, *of_network}:
-        raise InputError(unknown_key(("the call", ""), key, of_pipe + of_network))
+    for key in keywords:
+        if key not in of_pipe + of_network:
+            raise InputError(unknown_key(("the call", ""), key, of_pipe + of_network))
     given = {key: value for key, value in keywords.items() if value is not None}
-    return {k: given[k] for k in of_pipe if k in given}, {
-        k: given[k] for k in of_network if k in given
-    }
+    fields = {key: given[key] for key in of_pipe if key in given}
+    settings = {key: given[key] for key in of_network if key in given}
+    return fields, settings
 
 
 def _begin(pipes: Pipes, keywords: Mapping[str, Any]) -> tuple[Network, list[dict[str, Any]]]:

@@ -7,6 +7,7 @@ copy, and write to any of its formats.
 from __future__ import annotations
 
 import json
+import re
 import warnings
 from collections.abc import Callable
 from dataclasses import asdict
@@ -15,8 +16,8 @@ from typing import Any
 import networkx as nx
 
 from netsolve.base.errors import InputError, ReadingNote, listing
-from netsolve.base.units import SI_BASE, as_units
-from netsolve.elements.parts.fluid import as_fluid, water
+from netsolve.base.units import SI_BASE
+from netsolve.elements.parts.fluid import water
 from netsolve.network.annotations import RECORD, as_json
 from netsolve.network.network import Network, origin_of, si_scale, store_of
 from netsolve.network.rules import write_rule
@@ -31,10 +32,10 @@ _CHANGE_THE_ANSWER = ("fluid", "density", "viscosity", "options", "gravity", "fr
 
 def carry(network: Network, attributes: dict[str, Any]) -> None:
     """Bring a graph's attributes up to date with the settings that are not the defaults."""
-    fluid, units, store = as_fluid(network.fluid), as_units(network.units), store_of(network)
+    fluid, units, store = network.fluid, network.units, store_of(network)
     nodes, links = (store.node_rows(), store.link_rows()) if network.rules else ({}, {})
     settings = {
-        "title": str(network.title),
+        "title": network.title,
         "crs": str(network.crs or ""),
         "units": units != SI_BASE and asdict(units),
         "fluid": fluid != water() and asdict(fluid),
@@ -104,4 +105,5 @@ def _unless_cut_away(add: Callable[..., None], fields: Any, *name: str) -> None:
     try:
         add(*name, **fields)
     except (InputError, TypeError) as error:
-        note(f"A control or rule that came with the graph was left out: {error}")
+        cause = re.sub(r"^control \d+", "it", str(error))  # those that are left out get no number
+        note(f"A control or rule that came with the graph was left out: {cause}")

@@ -10,6 +10,7 @@ from netsolve.base.errors import Fault, InputError, suggestion
 from netsolve.base.fields import (
     UNKNOWN,
     Choice,
+    Elapsed,
     Field,
     Flag,
     Number,
@@ -51,7 +52,7 @@ def control_fields(link: Row, node: Row) -> tuple[Field, ...]:
         Text("node"),
         Number("above", watched),
         Number("below", watched),
-        Number("time", "time", least=0),
+        Elapsed("time", least=0),
         Number("clock", "time", least=0, most=DAY),
         Flag("enabled"),
     )

@@ -101,6 +101,14 @@ class GraphStore:
             for name, (start, end, row) in self._live_links().items()
         }
 
+    def counts(self) -> tuple[int, int]:
+        """How many nodes and links there are."""
+        if held := self.held:
+            return len(held.junctions) + len(held.nodes), len(held.pipes) + len(held.links)
+        if self._graph is None:
+            return len(self._first_nodes), len(self._seen)
+        return len(self._graph), self._graph.number_of_edges()
+
     def node_rows(self) -> dict[str, dict[str, Any]]:
         """Every node's attributes, by its id as text."""
         return {str(name): row for name, row in self.nodes.items()}

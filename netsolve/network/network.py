@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import copy
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from netsolve.base.display import Displayed
-from netsolve.base.errors import Fault, InputError, suggestion
+from netsolve.base.errors import Fault, InputError, LikelySlip, suggestion
 from netsolve.base.fields import Row, as_list, describe, read_row
-from netsolve.base.units import SI_BASE, Scale, Units, as_units, to_si
+from netsolve.base.units import Scale, Units, as_units, to_si
 from netsolve.elements import LINK_KINDS, NODE_KINDS
-from netsolve.elements.parts.fluid import Fluid, as_fluid
-from netsolve.elements.parts.settings import Options, Times
+from netsolve.elements.parts.fluid import FLUID_FIELDS, Fluid, as_fluid
+from netsolve.elements.parts.kinds import Conditions
+from netsolve.elements.parts.settings import Options, Times, fill_with, scale_of
 from netsolve.network.controls import Control, read_control
 from netsolve.network.graph_store import GraphStore, LinkRows, is_graph
 from netsolve.network.origin import Origin
@@ -23,6 +25,13 @@ if TYPE_CHECKING:
     import networkx as nx
 
 End = str | None
+
+_HOMES = {
+    "report_units": "units",
+    **{f.name: f"fluid = ns.Fluid({f.name}=...)" for f in FLUID_FIELDS if f.name != "name"},
+    **{f.name: f"{part.section}.{f.name}" for part in (Options, Times) for f in part.fields},
+}
+"""Where each setting is kept that might be taken for an attribute of the network itself."""
 
 
 class Network(Displayed):
@@ -58,9 +67,7 @@ class Network(Displayed):
         self.fluid = as_fluid(fluid)
         self.units = as_units(report_units)
         self.options = Options()
-        for key in ("gravity", "atmospheric_pressure", "emitter_exponent"):  # units depend on them
-            self.options.update({key: options.pop(key, None)}, si_scale(self))
-        self.options.update(options, si_scale(self))
+        self.options.update(options)
         self.times = Times()
         self.patterns: dict[str, list[float]] = {}
         self.controls: list[Control] = []
@@ -69,6 +76,25 @@ class Network(Displayed):
         self.hardy_cross: dict[str, Any] = {}
 
         self._store, self._origin = GraphStore(), Origin()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """A setting is read as the constructor reads it."""
+        if name in _HOMES:
+            message = f"a network's {name} has no effect. Set its {_HOMES[name]}"
+            warnings.warn(message, LikelySlip, stacklevel=2)
+        elif name == "title":
+            value = "" if value is None else str(value)
+        elif name == "fluid":
+            value = as_fluid(value)
+        elif name == "units":
+            value = as_units(value)
+        elif name in ("options", "times") and isinstance(value, Mapping):
+            setattr(self, name, Options() if name == "options" else Times())
+            getattr(self, name).update(value)
+            return
+        super().__setattr__(name, value)
+        if name in ("fluid", "options") and "options" in vars(self):
+            fill_with(self.options, self.fluid.density)
 
     @property
     def graph(self) -> nx.MultiDiGraph:
@@ -216,19 +242,19 @@ class Network(Displayed):
 
     def copy(self) -> Network:
         """An independent copy."""
-        twin = with_store(self, self._store.copy())
-        for name, value in vars(self).items():
-            if name in ("controls", "rules"):  # each of which never changes
-                setattr(twin, name, list(value))
-            elif name == "_origin":
-                setattr(twin, name, value.copy())
-            elif name != "_store":
-                setattr(twin, name, copy.deepcopy(value))
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(without_elements(self)))
+        vars(twin).update(_store=self._store.copy(), _origin=self._origin.copy())
+        users_own = {name: value for name, value in vars(self).items() if name not in vars(twin)}
+        vars(twin).update(copy.deepcopy(users_own))
         return twin
+
+    __copy__ = copy
 
     def __repr__(self) -> str:
         title = f' "{self.title.splitlines()[0]}"' if self.title.strip() else ""
-        return f"<Network{title}: {len(self.graph)} nodes, {self.graph.number_of_edges()} links>"
+        nodes, links = self._store.counts()
+        return f"<Network{title}: {nodes} nodes, {links} links>"
 
     def _read(self, kind: str, kinds: Mapping[str, Any], name: str, given: Row) -> dict[str, Any]:
         if kind not in kinds:
@@ -237,6 +263,15 @@ class Network(Displayed):
         if faults:
             raise InputError(*faults)
         return {"kind": kind, **row}
+
+
+def as_network(given: object) -> Network:
+    """A network itself, or one made from a networkx graph."""
+    if isinstance(given, Network):
+        return given
+    if is_graph(given):
+        return Network.from_networkx(given)
+    raise InputError(f"expected a Network, such as ns.read(path) gives, not {given!r:.60}")
 
 
 def store_of(network: Network) -> GraphStore:
@@ -254,21 +289,39 @@ def with_store(network: Network, store: GraphStore) -> Network:
     return other
 
 
+def without_elements(network: Network) -> Network:
+    """All of a network but its nodes and links, as it is now. Later edits do not reach it."""
+    shell = object.__new__(Network)
+    vars(shell).update(
+        title=network.title,
+        crs=network.crs,
+        fluid=network.fluid,
+        units=network.units,
+        options=copy.copy(network.options),
+        times=copy.copy(network.times),
+        patterns={name: copy.copy(values) for name, values in network.patterns.items()},
+        controls=list(network.controls),
+        rules=list(network.rules),
+        require=dict(network.require),
+        hardy_cross=copy.deepcopy(network.hardy_cross),
+        _store=GraphStore(),
+        _origin=origin_of(network),
+    )
+    return shell
+
+
 def si_scale(network: Network) -> Scale:
     """Reads a bare number as SI, and a pressure given as a height of this network's liquid."""
-    density, options = as_fluid(network.fluid).density, network.options
-    return Scale(
-        SI_BASE,
-        density * options.gravity,
-        options.emitter_exponent,
-        density=density,
-        atmosphere=options.atmospheric_pressure,
-    )
+    return scale_of(network.options, network.fluid.density)
 
 
 def report_scale(network: Network) -> Scale:
     """The units of a network's file and reports."""
-    return replace(si_scale(network), units=as_units(network.units))
+    return replace(si_scale(network), units=network.units)
+
+
+def conditions_of(network: Network) -> Conditions:
+    return Conditions(network.fluid, network.options, report_scale(network))
 
 
 def read_pattern(multipliers: Any) -> list[float]:

@@ -5,12 +5,12 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from netsolve.base.errors import Fault, InputError, suggestion
 from netsolve.base.fields import LARGEST, Field, Flag, Number, Row, as_list, is_unknown, read_row
-from netsolve.base.units import DAY, Scale
+from netsolve.base.units import DAY, Scale, doubt_time_of_day, is_bare
 from netsolve.elements import LINK_KINDS, NODE_KINDS
 from netsolve.elements.valve import setting_dimension
 from netsolve.network.controls import action_fault
@@ -57,6 +57,8 @@ class Condition:
     relation: str
     value: float | str
     either: bool = False
+    is_bare: bool = field(default=False, compare=False, repr=False)
+    """Whether its value was typed with no unit."""
 
     def fault(self, nodes: Rows, links: Rows) -> str | None:
         """Why this cannot be tested, if it cannot."""
@@ -145,9 +147,11 @@ class _Clauses(Field):
         if known and attribute != "status":
             link = self.links[name] if subject == "link" else {}
             value = scale.read(match["value"], attribute_dimension(attribute, link))
+        if attribute == "time":
+            doubt_time_of_day(match["value"], "system time")
         either = (match["joint"] or "").lower() == "or"
         relation = RELATION_WORDS.get(relation, relation)
-        return Condition(subject, name, attribute, relation, value, either)
+        return Condition(subject, name, attribute, relation, value, either, is_bare(match["value"]))
 
 
 class _Actions(_Clauses):

@@ -13,21 +13,14 @@ from typing import Any
 import numpy as np
 
 from netsolve.base.arrays import Indices
-from netsolve.base.errors import Fault, suggestion
-from netsolve.base.fields import LARGEST, Row, describe
+from netsolve.base.errors import MOST_SUGGESTIONS, Fault, suggestion
+from netsolve.base.fields import Row, describe
 from netsolve.elements import KINDS, LINK_KINDS, NODE_KINDS
-from netsolve.elements.junction import pressure_range
-from netsolve.elements.parts.settings import Options
 from netsolve.elements.parts.table import Table, column_of, tabulate
 from netsolve.network.block import Block
-from netsolve.network.controls import control_faults
-from netsolve.network.graph_store import LinkRows
+from netsolve.network.consistency import inconsistencies
 from netsolve.network.network import Network, node_kind, origin_of, si_scale, store_of, unknown_kind
-
-_OFTEN_REMARKS = {"flow", "pressure", "power", "length", "diameter", "type"}
-"""Users put these on any element for their own ends, such as to weigh a path or colour a plot."""
-_SUGGESTIONS = 50
-"""Searching a city's ids for a likely one is slow, and only this many faults are shown."""
+from netsolve.network.own_attributes import mistaken_keys, note_stated_ends
 
 
 @dataclass(frozen=True)
@@ -62,9 +55,7 @@ def examine(network: Network) -> tuple[Elements, list[Fault]]:
     elements = _from_columns(network) or _from_rows(network, faults)
     if not faults:
         faults += _outlet_faults(elements)
-    faults += _pattern_faults(network, elements.tables)
-    faults += _pressure_range_faults(network.options, elements.tables.get("junction"))
-    faults += _operation_faults(network)
+    faults += inconsistencies(network, elements.tables)
     return elements, faults
 
 
@@ -143,7 +134,7 @@ def _from_rows(network: Network, faults: list[Fault]) -> Elements:
         for side in (0, 1)
     )
     for count, i in enumerate(np.flatnonzero((start < 0) | (end < 0) | (start == end))):
-        faults += _end_faults(names[i], ends[i], rows, nodes if count < _SUGGESTIONS else [])
+        faults += _end_faults(names[i], ends[i], rows, nodes if count < MOST_SUGGESTIONS else [])
     if nodes != node_keys or names != _picked(link_keys, chain(*link_runs.values())):
         index = dict(zip(nodes, range(len(nodes))))
         twice = [name for ids in (nodes, names) for name, n in Counter(ids).items() if n > 1]
@@ -186,35 +177,17 @@ def _tables(
     for kind, own in runs.items():
         ids = _picked(keys, own)
         ids = ids if set(map(type, ids)) == {str} else list(map(str, ids))
-        tables[kind], unfit = tabulate(
-            kind,
-            KINDS[kind].fields,
-            ids,
-            _picked(rows, own),
-            si_scale(network),
-            _inputs_of_others(kind),
+        own_rows = _picked(rows, own)
+        present: set[Any] = set().union(*own_rows)
+        if kind in LINK_KINDS and not present.isdisjoint(("from", "to")):
+            note_stated_ends(store_of(network))
+        unfit = list(mistaken_keys(kind, ids, own_rows, present))
+        tables[kind], bad = tabulate(
+            kind, KINDS[kind].fields, ids, own_rows, si_scale(network), present
         )
+        unfit += bad
         faults += unfit + breaches(kind, tables[kind], {fault.subject for fault in unfit})
     return tables
-
-
-def _inputs_of_others(kind: str) -> set[str]:
-    """Fields of other nodes, or of other links, which would be given here only by mistake."""
-    kinds: Mapping[str, Any] = NODE_KINDS if kind in NODE_KINDS else LINK_KINDS
-    return {each.name for other in kinds.values() for each in other.fields} - _OFTEN_REMARKS
-
-
-def _operation_faults(network: Network) -> Iterator[Fault]:
-    nodes, links = store_of(network).node_lookup(), LinkRows(store_of(network))
-    sound = set()  # a schedule gives the same few commands over and over, at other times
-    for number, c in enumerate(network.controls, 1):
-        form = (c.link, c.status, c.setting, c.node, c.above, c.below, type(c.time), type(c.clock))
-        if form not in sound:
-            yield from (faults := control_faults(c, number, nodes, links))
-            if not faults:
-                sound.add(form)
-    for rule in network.rules:
-        yield from rule.faults(nodes, links)
 
 
 def breaches(kind: str, table: Table, blamed: Any = ()) -> list[Fault]:
@@ -256,50 +229,3 @@ def _outlet_faults(elements: Elements) -> Iterator[Fault]:
         else:
             continue
         yield Fault(f'outlet "{name}" {cause}', ("outlet", name))
-
-
-def _pattern_faults(network: Network, tables: Mapping[str, Table]) -> Iterator[Fault]:
-    known = {None, *network.patterns}
-    uses = [(("options", ""), key, getattr(network.options, key)) for key in _PATTERN_OPTIONS]
-    for kind, table in tables.items():
-        for key in filter(table.has, ("pattern", "price_pattern")):
-            if not known.issuperset(table[key]):
-                uses += [((kind, name), key, used) for name, used in zip(table.ids, table[key])]
-        if table.has("demands"):
-            for name, demands in zip(table.ids, table["demands"]):
-                uses += [((kind, name), "demands", d.get("pattern")) for d in demands or ()]
-    for count, (subject, key, used) in enumerate(use for use in uses if use[2] not in known):
-        hint = suggestion(used, network.patterns) if count < _SUGGESTIONS else ""
-        message = f'{describe(subject)} uses "{used}", which is not a pattern.{hint}'
-        yield Fault(message, subject, key)
-    for name, multipliers in network.patterns.items():
-        try:
-            values = np.array(multipliers, float)
-        except (TypeError, ValueError, OverflowError):
-            values = np.empty(0)
-        if values.ndim != 1 or not values.size or not (np.abs(values) <= LARGEST).all():
-            yield Fault(f'pattern "{name}" needs one or more finite numbers', ("pattern", name))
-        elif values.min() < 0 and "pump" in tables and name in tables["pump"]["pattern"]:
-            message = f'pattern "{name}" sets a pump\'s speed, so it cannot go below 0'
-            yield Fault(message, ("pattern", name))
-
-
-_PATTERN_OPTIONS = ("demand_pattern", "price_pattern")
-
-
-def _pressure_range_faults(options: Options, junctions: Table | None) -> Iterator[Fault]:
-    if options.demand_model != "pressure-driven":
-        return
-    need = "pressure-driven demand needs a required_pressure above minimum_pressure"
-    required = options.required_pressure
-    has_own = junctions is not None and junctions.has("required_pressure")
-    if not has_own if required is None else required <= options.minimum_pressure:
-        yield Fault(f"options: {need}", ("options", ""), "required_pressure")
-    elif junctions and (has_own or junctions.has("minimum_pressure")):
-        least, enough = pressure_range(junctions, options)
-        unfit = (enough <= least) & np.isfinite(least)
-        if required is None:
-            draws = (junctions["demand"] > 0) | junctions.given("demands")
-            unfit |= draws & ~junctions.given("required_pressure")
-        for subject in (("junction", junctions.ids[row]) for row in np.flatnonzero(unfit)):
-            yield Fault(f"{describe(subject)}: {need}", subject, "required_pressure")

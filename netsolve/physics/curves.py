@@ -38,8 +38,10 @@ def piecewise(x: Array, curves: Array) -> Loss:
     return Loss(y0 + slope * (x - x0), slope)
 
 
+@compilable
 @compiled_for(piecewise)
-def _one_piecewise(x: float, curves: Array) -> Loss:
+def on_curve(x: float, curves: Array) -> Loss:
+    """The same for one packed curve, at one x."""
     point = 1
     while point + 1 < len(curves) and curves[point, 0] < x and not np.isnan(curves[point + 1, 0]):
         point += 1

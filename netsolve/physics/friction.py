@@ -210,10 +210,8 @@ def no_less_than_laminar(reynolds: Array, laminar: Values, turbulent: Factor) ->
 @compilable
 def below_turbulence(reynolds: Array, laminar: Values, end: Factor) -> Factor:
     """Laminar flow, and the bridge from it to `end`, the factor where turbulence begins."""
-    bridge, bridged = (
-        _bridge(np.maximum(reynolds, LAMINAR_LIMIT), laminar, end),
-        reynolds > LAMINAR_LIMIT,
-    )
+    bridge = _bridge(np.maximum(reynolds, LAMINAR_LIMIT), laminar, end)
+    bridged = reynolds > LAMINAR_LIMIT
     return Factor(
         where(bridged, bridge.darcy, laminar / reynolds), where(bridged, bridge.log_slope, -1.0)
     )

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netsolve.base.arrays import Array
+from netsolve.base.json_values import json_rows
 from netsolve.elements import LINK_KINDS
 from netsolve.results.columns import Results
 from netsolve.results.paths import Step, find_path
@@ -44,10 +45,7 @@ class GradeLine:
         """Plain lists, with None for NaN."""
         numbers = ("distance", "elevation", "egl", "hgl", "pressure")
         return {
-            **{
-                n: [None if math.isnan(v) else v for v in getattr(self, n).tolist()]
-                for n in numbers
-            },
+            **{name: json_rows(getattr(self, name)) for name in numbers},
             "link": self.link.tolist(),
             "nodes": [{"id": name, "distance": distance} for name, distance in self.nodes],
         }

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from netsolve.base.arrays import Array, Indices, Mask
+from netsolve.base.arrays import Array, Indices, Mask, largest
 from netsolve.base.errors import Notice, listing
 from netsolve.elements import LINK_KINDS, meter, tank
 from netsolve.elements.parts.minor_losses import Coefficients
@@ -17,17 +17,16 @@ _PRESSURE_SLACK = 1e-4
 _SLIGHT_VACUUM = 0.01
 """Metres of static head below zero that are too few to mention."""
 _EXTREME_HEAD = 2000.0
+_FELT_SHARE = 0.05
 
 
 def find_notices(results: Results) -> list[Notice]:
     case = results.case
-    found = [*_cut_off(results), *_datums(results), *_low_pressures(results), *_outlets(results)]
-    found += [
-        *_emitters_drawing_in(results),
-        *_below_required(results),
-        *_extreme_pressures(results),
-    ]
-    found += _valves_that_cannot_hold(results)
+    finders = (
+        _cut_off, _datums, _low_pressures, _outlets, _emitters_drawing_in, _below_required,
+        _extreme_pressures, _gauges, _valves_that_cannot_hold,
+    )  # fmt: skip
+    found = [notice for find in finders for notice in find(results)]
     with np.errstate(all="ignore"):
         for kind in filter(LINK_KINDS.__contains__, case.tables):
             table, solved = case.tables[kind], results.solved(kind)
@@ -163,6 +162,30 @@ def _extreme_pressures(results: Results) -> Iterator[Notice]:
             "bear. Check the units of the flows, sizes and resistances"
         )
         yield Notice("extreme-pressure", message, names)
+
+
+def _gauges(results: Results) -> Iterator[Notice]:
+    """A reservoir's `pressure` includes ρV²/2. Between two in pipes of one size, that cancels."""
+    case, reservoirs = results.case, results.case.tables.get("reservoir")
+    if reservoirs is None or not reservoirs.has("pressure"):
+        return
+    gauged = case.spans["reservoir"].start + np.flatnonzero(reservoirs.given("pressure"))
+    ends = np.concatenate([results.start, results.end])
+    speed = np.bincount(ends, np.nan_to_num(results.end_velocities).ravel(), len(results.head))
+    gauged = gauged[np.bincount(ends, minlength=len(speed))[gauged] == 1]
+    included = np.zeros(len(speed))
+    included[gauged] = speed[gauged] ** 2 / (2 * case.conditions.gravity)
+    bounds = ~results.within & ~np.isnan(results.head)
+    drive = max(np.ptp(results.head[bounds]), largest(np.nan_to_num(results.headloss)))
+    if np.ptp(included[bounds]) > max(_FELT_SHARE * drive, _SLIGHT_VACUUM):
+        node = int(included.argmax())
+        show, name = case.conditions.scale.show, case.elements.nodes[node]
+        dynamic = included[node] * case.conditions.weight
+        message = (
+            f'the pressure given at "{name}" is taken as total, as in a vessel, so its pipe has '
+            f"{show(dynamic, 'pressure')} less. If a gauge on the pipe reads it, add ρV²/2"
+        )
+        yield Notice("pressure-is-total", message, (name,))
 
 
 def _static_pressures(results: Results) -> tuple[list[str], Array]:

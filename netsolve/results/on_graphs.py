@@ -11,11 +11,11 @@ import numpy as np
 
 from netsolve.base.errors import InputError, listing
 from netsolve.base.fields import Row
-from netsolve.elements import LINK_KINDS
 from netsolve.network.annotations import annotated, as_given, is_reversed, turned_round
 from netsolve.network.graph_store import collector_paused, default_id, is_graph
-from netsolve.network.network import Network, store_of, with_store
+from netsolve.network.network import Network, store_of
 from netsolve.network.validation import Elements
+from netsolve.results.as_solved import network_as_solved
 from netsolve.solvers.problem.case import Case
 
 if TYPE_CHECKING:
@@ -77,11 +77,9 @@ def flow_graph(network: Network, case: Case, nodes: Rows, links: Rows) -> nx.Mul
 
     from netsolve.network.carried_settings import carry
 
-    graph, store = nx.MultiDiGraph(), store_of(network)
-    solved = with_store(network, store)
-    solved.fluid, solved.options = case.conditions.fluid, case.conditions.options
+    graph, solved = nx.MultiDiGraph(), network_as_solved(network, case)
     carry(solved, graph.graph)
-    given_nodes, given_links = _inputs(case, store.node_rows(), store.link_rows())
+    given_nodes, given_links = store_of(solved).node_rows(), store_of(solved).link_rows()
     graph.add_nodes_from((name, annotated(given_nodes[name], row)) for name, row in nodes.items())
     for name, result in links.items():
         backward = result["flow"] < 0
@@ -116,18 +114,6 @@ def annotate(graph: nx.Graph, nodes: Rows, links: Rows) -> None:
             row["from"], row["to"] = start, end
         turned = {"reversed": True} if is_reversed(row) else {}
         _replace(row, _on_edge(as_given(row), {**result, **turned}))
-
-
-def _inputs(case: Case, nodes: Rows, links: Rows) -> tuple[Rows, Rows]:
-    """Each node's and link's fields as they were when solved, and the user's own attributes."""
-    inputs: tuple[dict[str, Row], dict[str, Row]] = {}, {}
-    for kind, table in case.elements.tables.items():
-        is_link = kind in LINK_KINDS
-        for name, row in table.rows().items():
-            live = (links if is_link else nodes).get(name, {})
-            own = {key: value for key, value in live.items() if key not in table.fields}
-            inputs[is_link][name] = own | row | {"kind": kind}
-    return inputs
 
 
 def _on_edge(given: Row, result: Row) -> dict[str, Any]:

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from netsolve.base.display import Displayed
-from netsolve.base.errors import InputError, Notice, suggestion
+from netsolve.base.errors import InputError, Notice
 from netsolve.base.json_values import json_value
 from netsolve.elements.parts.table import Column
 from netsolve.network.network import Network
+from netsolve.results.by_id import ById, RowsById
 from netsolve.results.columns import Results
 from netsolve.results.energy import energy_balance
 from netsolve.results.grade_lines import GradeLine, grade_line
 from netsolve.results.notices import find_notices
-from netsolve.results.on_graphs import Edges, annotate, flow_graph, spellings
+from netsolve.results.on_graphs import Edges, annotate, flow_graph
+from netsolve.results.overrides import overrides
 from netsolve.results.working import Steps
 from netsolve.solvers.run import Progress, Run
 from netsolve.solvers.steady_state import Answer
@@ -29,65 +31,6 @@ if TYPE_CHECKING:
 FORMAT = 1
 ALWAYS_GIVEN = frozenset({"head", "pressure", "velocity", "headloss"})
 """Results that are null where they have no value. The others are left out."""
-
-
-class ById(Mapping[str, Any]):
-    """A read-only mapping from ids to the items of an array. `numpy.asarray` gives the array.
-
-    A graph's own nodes serve as ids too, and so do its `edges`. A `signed` value changes its sign
-    for an edge whose ends are named the other way round.
-    """
-
-    def __init__(
-        self,
-        index: Mapping[str, int],
-        values: Column,
-        what: str,
-        edges: Edges | None = None,
-        signed: bool = False,
-    ) -> None:
-        self._index, self._values, self._what = index, values, what
-        self._edges, self._signed = edges, signed
-
-    def __getitem__(self, name: Any) -> Any:
-        for spelling in spellings(name):
-            if (row := self._index.get(spelling)) is not None:
-                return self._values.item(row)
-        if found := self._edges and self._edges.find(name):
-            value = self._values.item(found[0])
-            return -value if self._signed and found[1] else value
-        raise KeyError(f'"{name}" is not a {self._what}.{suggestion(str(name), self._index)}')
-
-    def __contains__(self, name: object) -> bool:
-        known = any(spelling in self._index for spelling in spellings(name))
-        return known or (isinstance(name, tuple) and super().__contains__(name))
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._index)
-
-    def __len__(self) -> int:
-        return len(self._index)
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Column:
-        return self._values.astype(dtype or self._values.dtype)
-
-    def __repr__(self) -> str:
-        return repr(dict(self))
-
-
-class _Rows(dict[str, dict[str, Any]]):
-    """Each element's results, by its id or by the graph's own node or edge."""
-
-    def __init__(self, rows: Any = (), edges: Edges | None = None) -> None:
-        super().__init__(rows)
-        self._edges = edges
-
-    def __missing__(self, name: Any) -> dict[str, Any]:
-        for spelling in filter(self.__contains__, spellings(name)):
-            return self[spelling]
-        if self._edges and (found := self._edges.find(name)):
-            return self[self._edges.ids[found[0]]]
-        raise KeyError(name)
 
 
 @dataclass(frozen=True)
@@ -114,6 +57,8 @@ class Solution(Displayed):
     found: dict[str, float] = field(default_factory=dict)
     """The value of each "?", such as {"main.diameter": 0.308}."""
     _design: Design = field(default_factory=Design)
+    _is_steady: bool = True
+    """False for a moment of a run, in which links are meant to be switched."""
 
     @property
     def converged(self) -> bool:
@@ -138,7 +83,8 @@ class Solution(Displayed):
     @cached_property
     def warnings(self) -> list[Notice]:
         """Each has a `code`, a `message` and the ids of its `elements`."""
-        return [*find_notices(self._results), *self._design.notices]
+        overridden = overrides(self._answer.case) if self._is_steady else ()
+        return [*find_notices(self._results), *overridden, *self._design.notices]
 
     @cached_property
     def head(self) -> ById:
@@ -177,13 +123,13 @@ class Solution(Displayed):
     @cached_property
     def nodes(self) -> dict[str, dict[str, Any]]:
         """Every result of each node."""
-        return _Rows(_rows(self._answer.case.elements.nodes, self._results.node_columns))
+        return RowsById(_rows(self._answer.case.elements.nodes, self._results.node_columns))
 
     @cached_property
     def links(self) -> dict[str, dict[str, Any]]:
         """Every result of each link, such as `reynolds`, `darcy` and `power`."""
         rows = _rows(self._answer.case.elements.links, self._results.link_columns)
-        return _Rows(rows, self._edges)
+        return RowsById(rows, self._edges)
 
     @cached_property
     def steps(self) -> Steps:
@@ -253,10 +199,10 @@ class Solution(Displayed):
         return Edges(self._answer.case.elements)
 
     def _by_node(self, values: Column) -> ById:
-        return ById(self._answer.case.elements.node_index, values, "node")
+        return ById(self._answer.case.elements.nodes, values, "node")
 
     def _by_link(self, values: Column, signed: bool = False) -> ById:
-        return ById(self._answer.case.elements.link_index, values, "link", self._edges, signed)
+        return ById(self._answer.case.elements.links, values, "link", self._edges, signed)
 
 
 def results_of(solution: Solution) -> Results:

@@ -137,6 +137,8 @@ def key_facts(solution: Solution, scale: Scale) -> list[tuple[str, str]]:
         ("Method", f"{solution.method}, converged in {counted(solution.iterations, 'iteration')}"),
         ("Residuals", f"head {head}, continuity {continuity}"),
     ]
+    if results.case.settings.patterns:
+        lines.append(("State", "at time zero, with the patterns' multipliers for then"))
     for i in _highest(np.where(results.within & results.absolute, -results.pressure, np.nan), 1):
         lines.append(("Lowest pressure", f"{show(results.pressure[i], 'pressure')} at {nodes[i]}"))
     for i in _highest(results.velocity, 1):

@@ -21,7 +21,7 @@ class Model:
 
     def __init__(self, network: Network) -> None:
         self._prepared = Prepared(network)
-        self.network = network
+        self.network = self._prepared.network
 
     def solve(
         self,

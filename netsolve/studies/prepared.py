@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Sequence
 from numbers import Integral, Real
@@ -14,7 +13,7 @@ from netsolve.base.arrays import Mask
 from netsolve.base.errors import InputError, SolveError
 from netsolve.elements import LINK_KINDS
 from netsolve.network.layout import bowed_apart, positions
-from netsolve.network.network import Network, origin_of
+from netsolve.network.network import Network, as_network, origin_of
 from netsolve.results.solution import Solution, results_of
 from netsolve.results.working import Steps
 from netsolve.solvers.kernel.entry import pays_for
@@ -31,15 +30,9 @@ class Prepared:
     """`case` is the network at time zero; `uncontrolled` is that before its controls act."""
 
     def __init__(self, network: Network) -> None:
-        if not isinstance(network, Network):
-            raise InputError(
-                f"expected a Network, such as ns.read(path) or ns.Network(graph) gives, "
-                f"not {network!r:.60}"
-            )
-        self.network = network
+        self.network = network = as_network(network)
         case = Case.of(network)
-        self.patterns, self.controls = Patterns(network, case), Controls(network, case)
-        self._hand = copy.deepcopy(network.hardy_cross)
+        self.patterns, self.controls = Patterns(case), Controls(case.settings, case)
         self._drawing: list[Line] | None = None
         self.uncontrolled = case = self.patterns.apply(case, 0)
         self.case, _ = self.controls.apply(case, self.controls.due(case, 0))
@@ -83,7 +76,8 @@ class Prepared:
                 f"max_iterations must be a whole number above 0, not {max_iterations!r}"
             )
         working: list[Any] | None = [] if steps else None
-        return Run(tolerance, max_iterations, None, self._hand, self.lines, working)
+        hand = self.case.settings.hardy_cross
+        return Run(tolerance, max_iterations, None, hand, self.lines, working)
 
     def lines(self) -> list[Line]:
         """Each link's way across the network's picture."""

@@ -11,19 +11,20 @@ from netsolve.base.errors import Fault, Notice, listing
 from netsolve.base.fields import Choice, Number, describe, dimension_of
 from netsolve.base.units import Scale
 from netsolve.elements.parts.table import Table
-from netsolve.network.network import Network, origin_of, report_scale, si_scale
+from netsolve.network.network import Network, as_network, origin_of, report_scale, si_scale
 from netsolve.network.validation import Elements, validate
 from netsolve.solvers.problem.case import find_unknowns
 from netsolve.studies.design.trials import Problem
 from netsolve.studies.methods.loops import find_loops
 from netsolve.studies.misreadings.of_elements import element_slips
+from netsolve.studies.misreadings.of_operation import operation_slips
 from netsolve.studies.misreadings.of_settings import setting_slips
 from netsolve.studies.misreadings.slip import When
 
 
 def check(network: Network) -> list[Notice]:
     """Raise an InputError for a network's faults, or give its likely slips, without solving it."""
-    return inspect(network)[1]
+    return inspect(as_network(network))[1]
 
 
 def inspect(network: Network) -> tuple[Elements, list[Notice]]:
@@ -42,7 +43,10 @@ def likely_slips(network: Network, elements: Elements | None = None) -> list[Not
     scale = report_scale(network) if origin_of(network).path else si_scale(network)  # as typed
     with np.errstate(all="ignore"):
         found = [n for kind in elements.tables for n in _in_table(network, elements, kind, scale)]
-    for fault, when in setting_slips(network, elements, scale):
+    for fault, when in (
+        *setting_slips(network, elements, scale),
+        *operation_slips(network, elements, scale),
+    ):
         if _applies(network, when, fault):
             found.append(_notice(network, fault, []))
     return found

@@ -7,6 +7,7 @@ is one linear equation a node, and one sparse factorisation gives every source's
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -19,8 +20,9 @@ from netsolve.base.errors import Notice, SolveError, listing
 from netsolve.base.json_values import json_rows
 from netsolve.elements import LINK_KINDS
 from netsolve.network.network import Network
+from netsolve.results.by_id import ById
 from netsolve.results.columns import Results
-from netsolve.results.solution import FORMAT, ById, Solution, import_pandas, results_of
+from netsolve.results.solution import FORMAT, Solution, import_pandas, results_of
 from netsolve.solvers.numerics.graphs import sums
 from netsolve.solvers.run import HEAD_TOLERANCE
 from netsolve.studies.model import Model
@@ -33,6 +35,7 @@ _TRICKLE = 1e-6
 """A link with no loss of head that brings less than this share of a node's water is still."""
 _LEAST_FLOW = 1e-12
 _SHARE_TOLERANCE = 1e-6
+_SOURCE = "source that gives water"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -42,17 +45,23 @@ class Trace:
     solution: Solution
     supply: ById
     """What each source gives, in m³/s: a reservoir, a tank, or a junction with an inflow."""
-    share: ById
-    """`share[source][node]`, from 0 to 1."""
     main_source: ById
     """The source with the largest share at each node, or None."""
     age: ById
     """The mean time since a node's water left its source, in seconds."""
     warnings: list[Notice]
+    _shares: Array
+
+    @cached_property
+    def share(self) -> ById:
+        """`share[source][node]`, from 0 to 1."""
+        nodes = list(self.age)
+        by_source = np.fromiter((ById(nodes, share, "node") for share in self._shares.T), object)
+        return ById(self.supply, by_source, _SOURCE)
 
     def to_dict(self) -> dict[str, Any]:
         """What `netsolve trace --json` prints. A value that is not finite is None."""
-        sources, shares = list(self.supply), json_rows(shares_of(self))
+        sources, shares = list(self.supply), json_rows(self._shares)
         columns = zip(self.age, json_rows(np.asarray(self.age)), self.main_source.values(), shares)
         return {
             "format": FORMAT,
@@ -68,7 +77,7 @@ class Trace:
         """A row for each node: `age`, `main_source`, and such as `share_Hill` for each source."""
         pd = import_pandas()
         columns = {"age": np.asarray(self.age), "main_source": np.asarray(self.main_source)}
-        columns |= {f"share_{name}": np.asarray(share) for name, share in self.share.items()}
+        columns |= {f"share_{name}": share for name, share in zip(self.supply, self._shares.T)}
         return pd.DataFrame(columns, pd.Index(list(self.age), name="node"))
 
     def __repr__(self) -> str:
@@ -77,8 +86,7 @@ class Trace:
 
 def shares_of(found: Trace) -> Array:
     """The shares as an array [node, source]."""
-    shares = [np.asarray(share) for share in found.share.values()]
-    return np.reshape(shares, (len(shares), len(found.age))).T
+    return found._shares  # noqa: SLF001
 
 
 class Streams(NamedTuple):
@@ -101,7 +109,7 @@ def trace(solution: Solution | Network | Model) -> Trace:
     Water is new when it leaves a reservoir or tank. A network is solved first.
     """
     if not isinstance(solution, Solution):
-        solution = solution.solve() if isinstance(solution, Model) else solve(solution)
+        solution = solve(solution)
     results = results_of(solution)
     elements, count = results.case.elements, len(results.head)
     noise = max(10 * solution.residuals["continuity"], _LEAST_FLOW)
@@ -121,18 +129,16 @@ def trace(solution: Solution | Network | Model) -> Trace:
     unsized = streams.where(np.isnan(delay))
     age[_reached(unsized.downstream, streams.upstream, streams.downstream, count)] = np.nan
     shares[~fed], age[~fed] = np.nan, np.where(np.isnan(results.head), np.nan, np.inf)[~fed]
-    names, index = [elements.nodes[node] for node in sources], elements.node_index
+    names = [elements.nodes[node] for node in sources]
     main = np.full(count, None, object)
     main[fed] = np.array(names, object)[shares[fed].argmax(axis=1)] if names else None
-    by_source = np.fromiter((ById(index, share, "node") for share in shares.T), object)
-    source_index = {name: i for i, name in enumerate(names)}
     return Trace(
         solution,
-        ById(source_index, supply[sources], "source that gives water"),
-        ById(source_index, by_source, "source that gives water"),
-        ById(index, main, "node"),
-        ById(index, age, "node"),
+        ById(names, supply[sources], _SOURCE),
+        ById(elements.nodes, main, "node"),
+        ById(elements.nodes, age, "node"),
         [*solution.warnings, *_notices(results, np.isinf(age), unsized.links)],
+        shares,
     )
 
 

@@ -76,6 +76,8 @@ def test_prices_are_converted_from_their_headings(tmp_path):
     path = table(tmp_path, "Price list\nDiameter (in);Price ($/ft);Note\n4;10,5;pvc\n150 mm;20;\n")
     prices = read_price_table(path, ns.example("estate"), None)
     assert [*prices, *prices.values()] == approx([0.1016, 0.15, 10.5 / 0.3048, 20 / 0.3048])
+    path = table(tmp_path, "Bore (mm),Cost (per 6 m)\n100,300\n")
+    assert read_price_table(path, ns.example("estate"), None) == {0.1: approx(50)}
 
 
 @pytest.mark.parametrize(

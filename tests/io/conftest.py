@@ -46,7 +46,7 @@ def faults(tmp_path):
 
 def _leaves(value, path=()):
     if dataclasses.is_dataclass(value):
-        value = vars(value)
+        value = {f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.compare}
     if isinstance(value, list | tuple):
         value = dict(enumerate(value))
     if not isinstance(value, Mapping):

@@ -1,5 +1,7 @@
 """The dimension of each numeric result, for reports and for design requirements."""
 
+from netsolve.base.errors import InputError, suggestion
+
 RESULT_DIMENSIONS = {
     "head": "length",
     "pressure": "pressure",
@@ -32,3 +34,21 @@ RESULT_DIMENSIONS = {
     "npsh_required": "length",
     "speed": "number",
 }
+
+
+def named_result(text: str) -> tuple[str, str]:
+    """The id and the result in text such as "main.flow"."""
+    name, _, result = text.strip().rpartition(".")
+    if not name or result not in RESULT_DIMENSIONS:
+        hint = suggestion(result, RESULT_DIMENSIONS) if name else ""
+        raise InputError(f'"{text}" is not an id and a result, such as "main.flow".{hint}')
+    return name, result
+
+
+def required_dimension(key: str) -> str:
+    return RESULT_DIMENSIONS[named_result(key)[1]]
+
+
+def names_result(value: object) -> bool:
+    """Whether a requirement is to equal another result, such as "branch.flow"."""
+    return isinstance(value, str) and value.strip().rpartition(".")[2] in RESULT_DIMENSIONS

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable
 from typing import Any, ClassVar
 
@@ -9,6 +10,7 @@ from netsolve.base.errors import Fault, InputError
 from netsolve.base.fields import (
     AbsolutePressure,
     Choice,
+    Elapsed,
     Field,
     Flag,
     Number,
@@ -17,7 +19,7 @@ from netsolve.base.fields import (
     is_unknown,
     read_row,
 )
-from netsolve.base.units import DAY, HOUR, STANDARD_ATMOSPHERE, STANDARD_GRAVITY, Scale
+from netsolve.base.units import DAY, HOUR, SI_BASE, STANDARD_ATMOSPHERE, STANDARD_GRAVITY, Scale
 from netsolve.physics.friction import CORRELATIONS
 
 FINEST_LEVEL = 1e-6
@@ -64,7 +66,7 @@ class Settings:
         self.update({name: value})
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and vars(other) == vars(self)
+        return isinstance(other, type(self)) and other.changed() == self.changed()
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value!r}" for name, value in self.changed().items())
@@ -117,6 +119,36 @@ class Options(Settings):
     rule_flow_margin: float
     rule_pressure_margin: float
     rule_number_margin: float
+    _density = 1000.0
+
+    def update(self, values: Row, scale: Scale | None = None) -> None:
+        """Set several values; None restores the default. A height is one of the liquid."""
+        if scale is None:
+            after = copy.copy(self)
+            Settings.update(after, {key: values[key] for key in BEAR_ON_UNITS if key in values})
+            scale = scale_of(after, self._density)
+        super().update(values, scale)
+
+
+BEAR_ON_UNITS = ("gravity", "atmospheric_pressure", "emitter_exponent")
+"""The options that a height of liquid, an absolute pressure and an emitter's unit depend on."""
+
+
+def scale_of(options: Options, density: float) -> Scale:
+    """Reads a bare number as SI, and a pressure given as a height of this liquid."""
+    weight, atmosphere = density * options.gravity, options.atmospheric_pressure
+    return Scale(SI_BASE, weight, options.emitter_exponent, density=density, atmosphere=atmosphere)
+
+
+def came_from_epanet(options: Options) -> bool:
+    """Every network read from an .inp has these, also one stored without its step of an hour."""
+    constants = options.manning_constants, options.friction
+    return constants == ("epanet", "swamee-jain") and options.pump_efficiency is not None
+
+
+def fill_with(options: Options, density: float) -> None:
+    """Tell options the density of their network's liquid."""
+    vars(options)["_density"] = density
 
 
 class Times(Settings):
@@ -127,12 +159,12 @@ class Times(Settings):
 
     section = "times"
     fields = (
-        Number("duration", "time", default=0.0, least=0),
+        Elapsed("duration", default=0.0, least=0),
         Number("hydraulic_step", "time", default=HOUR, least=1),
         Number("pattern_step", "time", default=HOUR, least=1),
-        Number("pattern_start", "time", default=0.0, least=0),
+        Elapsed("pattern_start", default=0.0, least=0),
         Number("report_step", "time", default=HOUR, least=1),
-        Number("report_start", "time", default=0.0, least=0),
+        Elapsed("report_start", default=0.0, least=0),
         Number("rule_step", "time", least=1),
         Number("start_clock", "time", default=0.0, least=0, most=DAY),
         Number("level_tolerance", "length", least=FINEST_LEVEL),

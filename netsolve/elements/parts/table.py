@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netsolve.base.arrays import Array, Indices, Mask, Values
-from netsolve.base.errors import MISSPELT, Fault, InputError, closest
+from netsolve.base.errors import Fault, InputError
 from netsolve.base.fields import (
     Choice,
     Field,
@@ -24,7 +24,6 @@ from netsolve.base.fields import (
     bad_value,
     describe,
     is_unknown,
-    unknown_key,
 )
 from netsolve.base.units import Scale
 
@@ -124,20 +123,14 @@ def tabulate(
     ids: list[str],
     rows: Sequence[Row],
     scale: Scale,
-    foreign: Container[str] = (),
+    keys: Container[Any],
 ) -> tuple[Table, list[Fault]]:
     """The attribute dictionaries of a graph as a table, and every unfit value in them.
 
-    A "?" is held as infinity, which no real value can be. Attributes that are not fields are
-    the user's own, unless one is `foreign` or looks like a misspelt field.
+    `keys` are all that the dictionaries have. A "?" is held as infinity, which no real value is.
     """
     declared = {field.name: field for field in fields}
-    keys: set[Any] = set().union(*rows)
     faults: list[Fault] = []
-    for key in sorted(keys - declared.keys() - {"kind"}, key=str):
-        if key in foreign or closest(str(key), declared, MISSPELT):
-            holders = (name for name, row in zip(ids, rows) if key in row)
-            faults.append(unknown_key((kind, next(holders)), key, list(declared)))
     columns = {}
     for field in fields:
         if field.name not in keys and not field.required:

@@ -146,15 +146,16 @@ def wall_notices(table: Table, conditions: Conditions, flow: Array) -> Iterator[
             f'"{names[0]}" has Re {reynolds[first]:,.0f} and ε/D {relative[first]:.3g}'
         )
         yield Notice("friction-out-of-range", message, names)
-    for name in sorted(set(table["material"]) - {None}) if table.has("material") else ():
-        if (wall := MATERIALS[name]).least < wall.most:
-            names = _ids(table, table["material"] == name)
-            message = (
-                f"{name} is from {wall.least * 1e3:g} to {wall.most * 1e3:g} mm rough; "
-                f"{wall.roughness * 1e3:g} mm is used for {listing(names)}. "
-                "Give a roughness to use another"
-            )
-            yield Notice("roughness-assumed", message, names)
+    if table.has("material"):
+        for name in sorted(set(table["material"]) - {None}):
+            if (wall := MATERIALS[name]).least < wall.most:
+                names = _ids(table, table["material"] == name)
+                message = (
+                    f"{name} is from {wall.least * 1e3:g} to {wall.most * 1e3:g} mm rough; "
+                    f"{wall.roughness * 1e3:g} mm is used for {listing(names)}. "
+                    "Give a roughness to use another"
+                )
+                yield Notice("roughness-assumed", message, names)
 
 
 def _ids(table: Table, where: Any) -> tuple[str, ...]:

@@ -86,8 +86,9 @@ def _plain_endings(grid: WordGrid) -> tuple[dict[str, Column], Indices]:
     spellings = Names(spell(s) for s in _PIPE_STATES for spell in (str.upper, str.title, str.lower))
     state = spellings.places(grid.words(6 + has_k))
     for place, word in enumerate(spellings.names):
-        for key, value in _PIPE_STATES[word.upper()].items() if place in state else ():
-            columns.setdefault(key, np.full(len(k), None))[state == place] = value
+        if place in state:
+            for key, value in _PIPE_STATES[word.upper()].items():
+                columns.setdefault(key, np.full(len(k), None))[state == place] = value
     return columns, has_k.astype(np.intp) + (state >= 0)
 
 

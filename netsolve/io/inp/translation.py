@@ -15,10 +15,10 @@ from netsolve.base.fields import is_unknown
 from netsolve.elements import KINDS, LINK_KINDS
 from netsolve.elements.parts import pump_rating
 from netsolve.elements.parts.flow_coefficients import KV_KEYS, kv_resistance
-from netsolve.elements.parts.kinds import Conditions
 from netsolve.elements.parts.table import Table
 from netsolve.io.contents import Contents
 from netsolve.io.inp.dialect import FRICTION_LAWS, LEAK_SIZES, TANK_SIZES
+from netsolve.network.network import conditions_of
 from netsolve.physics import losses
 
 _NODE = ("x", "y", "tag", "note")
@@ -124,8 +124,7 @@ class Translation:
 
     def _k_of_kv(self, table: Table) -> Array:
         """The K, in each row's own bore, that loses as much as its flow coefficient; or 0."""
-        network = self.contents.network
-        conditions = Conditions(network.fluid, network.options, self.contents.scale)
+        conditions = conditions_of(self.contents.network)
         each = losses.velocity_head_resistance(
             losses.circle_area(table["diameter"]), conditions.gravity
         )
@@ -184,8 +183,7 @@ class Translation:
 
     def _fittings(self) -> None:
         """A fitting that loses the same k at any flow is a throttle valve that is fixed open."""
-        table, network = self._derived("fitting"), self.contents.network
-        conditions = Conditions(network.fluid, network.options, self.contents.scale)
+        table, conditions = self._derived("fitting"), conditions_of(self.contents.network)
         behaviour = LINK_KINDS["fitting"].behaviour(table, conditions)
         area = losses.circle_area(table["diameter"])
         k, *others = (

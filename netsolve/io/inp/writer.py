@@ -45,7 +45,7 @@ def inp_text(contents: Contents) -> str:
     write_operation(page, contents, scale)
     for caution in translation.cautions():
         warnings.warn(caution, UserWarning, stacklevel=3)
-    return page.text(str(contents.network.title))
+    return page.text(contents.network.title)
 
 
 def _scale(contents: Contents, flow: str, pressure: str | None) -> EpanetScale:
@@ -119,9 +119,10 @@ class _Elements:
         listed = row.get("demands") or "category" in row
         own = () if listed else (row.get("demand", 0), row.get("pattern"))
         self._declare("JUNCTIONS", name, row, row.get("elevation", 0), *own)
-        for demand in (row, *row.get("demands", ())) if listed else ():
-            cells = (name, demand.get("demand", 0), demand.get("pattern"))
-            self.page.add("DEMANDS", *cells, comment=demand.get("category", ""))
+        if listed:
+            for demand in (row, *row.get("demands", ())):
+                cells = (name, demand.get("demand", 0), demand.get("pattern"))
+                self.page.add("DEMANDS", *cells, comment=demand.get("category", ""))
         if "emitter" in row:
             self.page.add("EMITTERS", name, si["emitter"] / self.scale.emitter)
 

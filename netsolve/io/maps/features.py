@@ -98,9 +98,10 @@ class Features:
             seen.add(name)
             self.links.append(Link(name, row, start, end, name))
         self.shapes = np.concatenate([self.shapes, layer.shapes])
-        self._about_ends += [
-            (layer, names, end, _about(own, end)) for end in ENDS if _about(own, end)
-        ]
+        height = {name: h for name, h in _about(own, None).items() if h.key == "elevation"}
+        for end in ENDS:
+            if about := _about(own, end) | height:
+                self._about_ends.append((layer, names, end, about))
 
     def _blame(self, layer: Layer, row: int, subject: Subject, cause: str) -> None:
         self.draft.blame(Fault(f"{describe(subject)} {cause}", subject), place=layer.place(row))
@@ -114,9 +115,10 @@ class Features:
         for link in links:
             kind, ends = link.row["kind"], (str(link.start), str(link.end))
             self.places.setdefault((kind, link.name), self.places[kind, link.source])
-            for node in (node for node in ends if node not in draft.nodes):
+            for node in ends:
                 # Beside a layer of junctions, an id that is not in it is a slip.
-                if node in described or not has_junctions or node in joiner.made:
+                is_implied = node in described or not has_junctions or node in joiner.made
+                if is_implied and node not in draft.nodes:
                     row = described.get(node, {"kind": "junction"})
                     draft.add(node, row | dict(zip("xy", spots.get(node, ()))))
                     bare += [node] * (row["kind"] == "junction" and "elevation" not in row)
@@ -140,7 +142,7 @@ class Features:
                 own, ids = layer.taken(rows), [str(node_at[names[i], end]) for i in rows]
                 for i, value in enumerate(self.attributes.column(own, ids, column, heading)):
                     known = self.draft.nodes.get(ids[i]) or nodes[ids[i]]
-                    if known.setdefault(heading.key, value) != value:
+                    if known.setdefault(heading.key, value) != value and heading.end:
                         cause = f"is given another {heading.key} elsewhere. State it once"
                         self._blame(own, i, ("node", ids[i]), cause)
         for row in nodes.values():

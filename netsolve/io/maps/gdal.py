@@ -58,9 +58,10 @@ def _vetted_geopackage(path: Path) -> Iterator[tuple[Path, dict[str, Any]]]:
         with closing(sqlite3.connect(copy)) as database:
             query = "SELECT name, sql, rootpage FROM sqlite_master WHERE type = 'table'"
             tables = database.execute(query).fetchall()
-            for name in (name for name, sql, page in tables if _is_virtual(str(sql), page)):
-                cause = f'"{name}" is a virtual table, which may point to other files or addresses'
-                raise refusal(path, f"{cause}. Export the layers to a new GeoPackage")
+            for name, sql, page in tables:
+                if _is_virtual(str(sql), page):
+                    cause = "is a virtual table, which may point to other files or addresses"
+                    raise refusal(path, f'"{name}" {cause}. Export the layers to a new GeoPackage')
             has_one = any(name == MANIFEST_TABLE for name, *_ in tables)
             query = f"SELECT manifest FROM {MANIFEST_TABLE}" if has_one else "SELECT '{}'"
             (text,) = database.execute(query).fetchone() or ("",)
@@ -98,8 +99,8 @@ def read_shapefile(path: Path, encoding: str | None) -> Layer:
     if len(data) < 2 * int.from_bytes(data[24:28]):  # GDAL would give the rest no geometry
         raise refusal(path, "the file is cut off")
     parts = shapefile_parts(path)
-    for suffix in {".shx", ".dbf"} - parts.keys():
-        raise refusal(path, f"a Shapefile is several files, and {path.stem}{suffix} is not here")
+    if absent := [f"{path.stem}{suffix}" for suffix in (".shx", ".dbf") if suffix not in parts]:
+        raise refusal(path, f"a Shapefile is several files, and {absent[0]} is not here")
     with _private_copy(path) as copy:
         for suffix, part in parts.items():
             copy.with_suffix(suffix).write_bytes(read_bytes(part))

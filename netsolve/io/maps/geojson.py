@@ -36,8 +36,9 @@ def read_geojson(path: Path, text: str) -> Map:
     layer = Layer(path.stem, {}, np.empty(0, object), _crs(path, collection), str(path), numbers)
     layer.shapes = _shapes([feature.get("geometry") for feature in features], layer)
     rows = [feature.get("properties") or {} for feature in features]
-    for i in (i for i, row in enumerate(rows) if not isinstance(row, dict)):
-        raise refusal(layer.place(i), "its properties must be an object of names and values")
+    for i, row in enumerate(rows):
+        if not isinstance(row, dict):
+            raise refusal(layer.place(i), "its properties must be an object of names and values")
     try:
         for name in dict.fromkeys(chain.from_iterable(rows)):
             layer.columns[name] = [as_cell(row.get(name)) for row in rows]

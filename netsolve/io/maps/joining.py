@@ -143,9 +143,10 @@ class Joiner:
     def _fit(self, links: list[Link], fitted: dict[str, Link], fresh: Iterator[str]) -> None:
         """Put each point between the two lines that meet at it, facing the way they are drawn."""
         meeting: dict[str | None, list[tuple[Link, str]]] = defaultdict(list)
-        for link in links if fitted else ():
-            meeting[link.end].insert(0, (link, "end"))
-            meeting[link.start].append((link, "start"))
+        if fitted:
+            for link in links:
+                meeting[link.end].insert(0, (link, "end"))
+                meeting[link.start].append((link, "start"))
         faced = []
         for node, device in fitted.items():
             sides, subject = [side for _, side in meeting[node]], (device.row["kind"], device.name)

@@ -165,13 +165,16 @@ def meant(layer: Layer, column: str, named: Names) -> str | None:
 def check_named_columns(layers: list[Layer], named: Names) -> None:
     known = {name for layer in layers for name in layer.columns}
     known |= {f"{layer.name}.{name}" for layer in layers for name in layer.columns}
-    for name in named.keys() - known:
-        raise InputError(f'no layer has a column "{name}".{suggestion(name, known)}')
+    for name in named:
+        if name not in known:
+            raise InputError(f'no layer has a column "{name}".{suggestion(name, known)}')
 
 
 def read_headings(draft: Draft, layer: Layer, kind: str, named: Names) -> dict[str, Heading]:
     """What each column holds. One that is repeated or misspelt is blamed, and the rest noted."""
     keys = _keys_of(kind)
+    if (shapely.get_dimensions(layer.shapes) == 0).all():  # a valve or a pump may be a point too
+        keys.add("elevation")
     found = {name: _heading(layer, name, named, keys) for name in layer.columns}
     if len({h.key for h in found.values() if h and not h.end} & set(ENDS)) == 1:
         found = {n: None if h and h.key in ENDS else h for n, h in found.items()}  # "SOURCE"

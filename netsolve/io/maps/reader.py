@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import shapely
 
+from netsolve.base.arrays import Array
 from netsolve.base.errors import Fault, InputError, listing
 from netsolve.base.fields import LARGEST, Number, is_unknown
-from netsolve.base.units import Scale, Units
+from netsolve.base.units import Scale, Units, is_bare
 from netsolve.io.document import read_operation, read_preamble
 from netsolve.io.draft import Draft
 from netsolve.io.maps.attributes import AttributeReader
@@ -26,12 +27,13 @@ from netsolve.io.maps.meanings import (
     choose_layers,
 )
 from netsolve.io.maps.survey import Survey
-from netsolve.io.tables.stated import is_bare, units_to_report
+from netsolve.io.tables.stated import units_to_report
 from netsolve.io.text import refusal
 from netsolve.network.network import Network, origin_of, report_scale
 
 _NO_PIPES = "there are no pipes here. For layers in several files, name the folder"
 _SAY_CRS = 'Give it with --crs, such as "EPSG:27700", or "m" or "ft" for a local grid'
+_LEAST_MAP = 1.0
 _LONGEST_IN_DEGREES = 50e3
 """Metres. If most pipes would be longer, the coordinates are not degrees."""
 
@@ -120,16 +122,27 @@ def _ground(draft: Draft, chosen: list[tuple[Layer, str]], stated: Any) -> Groun
             raise refusal(layer.origin, "some of its coordinates are not finite numbers")
         if crs and system not in (None, crs) and Ground(system, points).crs:
             layer.shapes = moved(layer.shapes, str(system), crs)
-    ground = Ground(crs, np.concatenate([shapely.get_coordinates(x.shapes) for x in layers]))
+    points = np.concatenate([shapely.get_coordinates(x.shapes) for x in layers])
+    ground = Ground(crs, points)
     if ground.in_degrees and not stated:
         lengths = ground.lengths(layers[0].shapes[:1000])
         # GeoJSON claims degrees for any numbers.
         if len(lengths) and np.median(lengths) > _LONGEST_IN_DEGREES:
             ground = Ground(None, np.empty((0, 2)))
+    if ground.crs and not ground.in_degrees and _looks_like_degrees(points, ground):
+        draft.note(
+            f"The whole map is under {_LEAST_MAP:g} m across in {ground.crs:.40}. If its "
+            'coordinates are degrees, give --crs "EPSG:4326".'
+        )
     if crs and not ground.crs:
         draft.note(f"The map claims to be in degrees ({crs:.40}), and cannot be. {_SAY_CRS}.")
     draft.network.crs = ground.crs
     return ground
+
+
+def _looks_like_degrees(points: Array, ground: Ground) -> bool:
+    fits = len(points) > 1 and (np.abs(points) <= (180, 90)).all()
+    return bool(fits and np.ptp(points, axis=0).max() * ground.unit < _LEAST_MAP)
 
 
 def _simple(shapes: Shapes) -> Shapes:

@@ -106,11 +106,12 @@ class Survey:
         for link, (start, end, row) in enumerate(self._draft.joins.values()):
             if row["kind"] == "pipe":
                 parallel[(start, end) if start < end else (end, start)].append(link)
-        for links in (links for links in parallel.values() if len(links) > 1):
-            for one, other in combinations(links[:_MOST_LISTED], 2):
-                if shapely.hausdorff_distance(*self._lines[[one, other]]) <= self._snap:
-                    pair = f'"{self._links[other]}" lies on "{self._links[one]}"'
-                    yield f"{self._spot(self._ends[one, 0])}: {pair}"
+        for links in parallel.values():
+            if len(links) > 1:
+                for one, other in combinations(links[:_MOST_LISTED], 2):
+                    if shapely.hausdorff_distance(*self._lines[[one, other]]) <= self._snap:
+                        pair = f'"{self._links[other]}" lies on "{self._links[one]}"'
+                        yield f"{self._spot(self._ends[one, 0])}: {pair}"
 
     def _spot(self, node: int) -> str:
         spot = self._spots[node]

@@ -11,7 +11,7 @@ from typing import Any
 
 from netsolve.base.errors import InputError
 from netsolve.base.fields import Choice, Field, Flag, Number, Points, Records, Row, Text
-from netsolve.base.units import Scale
+from netsolve.base.units import Scale, is_bare
 from netsolve.elements.parts.kinds import REMARKS
 from netsolve.io.spreadsheets.cells import Cell, Worksheet, as_text, vouch_for
 from netsolve.io.tables.stated import (
@@ -20,7 +20,6 @@ from netsolve.io.tables.stated import (
     StatedScale,
     check_one_unit,
     check_plain,
-    is_bare,
 )
 from netsolve.io.toml.syntax import parse
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from netsolve.base.errors import Fault, InputError, ReadingNote, suggestion
-from netsolve.base.units import Scale, figures, unit_size
+from netsolve.base.units import Scale, figures, to_si
 from netsolve.io.spreadsheets.cells import Cell, as_text, is_figure
 from netsolve.io.spreadsheets.worksheets import read_sheet
 from netsolve.io.tables.headings import REMARK_HEADINGS
@@ -35,7 +35,7 @@ _ITEM_COLUMNS = {
     "accuracy": ("accuracy",),
 }
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_PER = re.compile(r"(?:/|\bper\b)\s*([a-z]+)", re.IGNORECASE)
+_PER = re.compile(r"(?:/|\bper\b)\s*((?:\d[\d.]*+\s*)?[a-z]+)", re.IGNORECASE)
 
 Cells = dict[str, Cell]
 
@@ -74,24 +74,27 @@ def _table(
     else:
         names = " and ".join(columns[key][0].capitalize() for key in needed)
         raise InputError(f"{path}: needs a row of headings, with {names}")
-    for key in (key for key in columns if meant.count(key) > 1):
-        both = " and ".join(f'"{title}"' for title, k in zip(titles, meant) if k == key)
-        raise InputError(Fault(f"only one of {both} can be used", place=sheet.place(first)))
+    for key in columns:
+        if meant.count(key) > 1:
+            both = " and ".join(f'"{title}"' for title, k in zip(titles, meant) if k == key)
+            raise InputError(Fault(f"only one of {both} can be used", place=sheet.place(first)))
     unused = (title for title, key in zip(titles, meant) if title and not key)
-    for title in (title for title in unused if title.lower() not in REMARK_HEADINGS):
-        notes.append(f'{sheet.place(first)}: the column "{title}" is not used.')
+    for title in unused:
+        if title.lower() not in REMARK_HEADINGS:
+            notes.append(f'{sheet.place(first)}: the column "{title}" is not used.')
 
     at, body = {k: j for j, k in enumerate(meant) if k}, range(first + 1, len(sheet.rows))
     wordy = (i for i in body if any(sheet.cell(i, at[key]) is None for key in needed))
     skipped = passed_over(sheet, wordy, notes.append)
     rows = []
-    for i in (i for i in body if i not in skipped):
-        try:
-            cells = {key: sheet.cell(i, j) for key, j in at.items()}
-            cells |= {k: sheet.plain(c) for k, c in cells.items() if k not in ("name", "id")}
-        except InputError as error:
-            raise InputError(Fault(f"a cell {error}", place=sheet.place(i))) from None
-        rows.append((sheet.place(i), cells))
+    for i in body:
+        if i not in skipped:
+            try:
+                cells = {key: sheet.cell(i, j) for key, j in at.items()}
+                cells |= {k: sheet.plain(c) for k, c in cells.items() if k not in ("name", "id")}
+            except InputError as error:
+                raise InputError(Fault(f"a cell {error}", place=sheet.place(i))) from None
+            rows.append((sheet.place(i), cells))
     for sentence in notes:
         warnings.warn(sentence, ReadingNote, stacklevel=3)
     if not rows:
@@ -110,9 +113,11 @@ def read_price_table(path: Path, network: Network, encoding: str | None) -> dict
         )
         warnings.warn(sentence, ReadingNote, stacklevel=2)
     try:
-        size = unit_size(length, "length")
+        size = to_si(length if length[0].isdigit() else f"1 {length}", "length")
     except InputError as error:
         raise InputError(f'{path}: in "{table.headings["cost"]}", {error}') from None
+    if size <= 0:
+        raise InputError(f"{path}: the costs cannot be per {length}")
     prices: dict[float, float] = {}
 
     def read_row(cells: Cells) -> None:

@@ -18,6 +18,7 @@ KINDS_IN: dict[str, Collection[str]] = {kind.section: {kind.name} for kind in KI
 KINDS_IN |= {"nodes": NODE_KINDS.keys(), "links": LINK_KINDS.keys()}
 OF_THE_END_NODE = ("demand", "elevation")
 _ONLY_IN_NODES = {"elevation", "demand", "head", "pressure", "level", "x"}
+_NEVER_RESULTS = {"length", "resistance", "curve", "hazen_williams", "manning"}
 _USUAL_KINDS = ("junction", "pipe")
 
 
@@ -31,6 +32,13 @@ def layout_of(sheet: Worksheet, kinds: Collection[str]) -> Layout:
     if not are_links(kinds):
         return Layout(sheet, keys | {"type"}, ("id",))
     return Layout(sheet, {*keys, *ENDS, *OF_THE_END_NODE}, ENDS)
+
+
+def is_of_results(links: Layout) -> bool:
+    """Whether a table of links has their losses, and not what those would follow from."""
+    keys = {heading.key for heading in links.headings.values()}
+    solved = any(squeezed(title).startswith("headloss") for title in links.titles)
+    return solved and keys.isdisjoint(_NEVER_RESULTS)
 
 
 def tables_in(sheet: Worksheet, meaning: str, note: Callable[[str], None]) -> list[Table]:

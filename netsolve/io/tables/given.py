@@ -59,9 +59,10 @@ class Group:
         """The cell that a fault concerns, unless its heading gives a unit."""
         kind, name = about.subject or ("", "")
         element = self._elements.get(name)
-        for given in self.of(str(about.key)) if kinds.get(element) == kind else ():
-            if element in given.cells and not given.layout.headings[given.column].units:
-                return given.cells[element]
+        if kinds.get(element) == kind:
+            for given in self.of(str(about.key)):
+                if element in given.cells and not given.layout.headings[given.column].units:
+                    return given.cells[element]
         return None
 
     @cached_property
@@ -75,9 +76,10 @@ def group_in(layout: Layout, draft: Draft) -> Group:
     own = ((j, heading.key) for j, heading in layout.headings.items() if not heading.end)
     group = Group({}, [Given(key, layout, j, _cells(layout, j), rows) for j, key in own])
     for given in chain.from_iterable(map(group.of, NAMING)):
-        for i, cell in given.cells.items() if not layout.sheet.delimiter else ():
-            if isinstance(cell, Flawed):
-                draft.blame(Fault(f"this cell {cell.cause}"), place=group.place(i, given.key))
+        if not layout.sheet.delimiter:
+            for i, cell in given.cells.items():
+                if isinstance(cell, Flawed):
+                    draft.blame(Fault(f"this cell {cell.cause}"), place=group.place(i, given.key))
     ids = group.texts("id")
     ends = [group.texts(end) for end in ENDS if group.of(end)] if len(ids) < len(rows) else []
     group.names = {i: ids.get(i) or "-".join(end.get(i, "") for end in ends) for i in rows}

@@ -67,6 +67,7 @@ _ABOVE_DATUM = re.compile(
     r"(?:a?\.?o\.?d|a\.?m?\.?s\.?l|msl|ahd|rl|nap|ngf|ü?\.?\s?nh?n|n(?:av|gv)d ?\d*|above .+)\.?",
     re.IGNORECASE,
 )
+_SPELT = {"Id": "ID", "Hazen williams": "Hazen-Williams", "Npsh required": "NPSH required"}
 _FINE_UNITS = ("mm", "μm", "µm", "um", "mft")
 _TOLD_BY_UNIT = {
     "k": dict.fromkeys(_FINE_UNITS, "roughness"),
@@ -86,7 +87,7 @@ class Heading:
 
     def __str__(self) -> str:
         name = " ".join(filter(None, [self.end, *self.key.split("_")])).capitalize()
-        name = {"Id": "ID", "Hazen williams": "Hazen-Williams"}.get(name, name)
+        name = _SPELT.get(name, name)
         return f"{name} ({', '.join(self.units)})" if self.units else name
 
 
@@ -118,10 +119,11 @@ def read_heading(text: str, keys: Collection[str]) -> Heading | None:
         word = squeezed(name) or {"#": "id"}.get(name, "")
         if key := _key(word, own):
             return with_units(Heading(key), units_in(unit), keys)
-        for start, end in _END_WORDS.items() if "from" in keys else ():
-            rest = word.removeprefix(start) if word.startswith(start) else ""
-            if key := _key(rest, _NODE_KEYS):
-                return with_units(Heading(key, end=end), units_in(unit), keys)
+        if "from" in keys:
+            for start, end in _END_WORDS.items():
+                rest = word.removeprefix(start) if word.startswith(start) else ""
+                if key := _key(rest, _NODE_KEYS):
+                    return with_units(Heading(key, end=end), units_in(unit), keys)
     return None
 
 

@@ -117,7 +117,9 @@ class Layout:
 
     def _check_widths(self, draft: Draft) -> None:
         sheet, width = self.sheet, len(self.titles)
-        for i in self.body if sheet.delimiter else ():
+        if not sheet.delimiter:
+            return
+        for i in self.body:
             if len(row := sheet.rows[i]) > width and any(row[width:]):
                 message = (
                     f"the row has {len(row)} cells and the header {width}. "

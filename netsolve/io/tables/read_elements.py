@@ -218,7 +218,9 @@ def _unlike_links(layout: Layout) -> list[int]:
 def _keep_materials_as_labels(group: Group) -> None:
     """Beside a C or a roughness, a material only says what the pipe is made of: it is its tag."""
     laws = [given.cells for given in group.columns if given.key in _OTHER_LAWS]
-    for material in group.of("material") if laws else ():
+    if not laws:
+        return
+    for material in group.of("material"):
         labels = {e: cell for e, cell in material.cells.items() if any(e in law for law in laws)}
         material.cells = {e: cell for e, cell in material.cells.items() if e not in labels}
         for given in group.of("tag"):

@@ -9,9 +9,11 @@ from itertools import takewhile, zip_longest
 
 from netsolve.base.errors import MISSPELT, Fault, InputError, closest
 from netsolve.base.fields import Number
+from netsolve.base.units import clock_face, is_bare
+from netsolve.elements.parts.dimensions import names_result
 from netsolve.elements.parts.fluid import FLUID_FIELDS
 from netsolve.elements.parts.settings import Options, Times
-from netsolve.io.document import SETTINGS, Document, names_result
+from netsolve.io.document import SETTINGS, Document
 from netsolve.io.draft import Draft
 from netsolve.io.spreadsheets.cells import (
     Cell,
@@ -23,17 +25,18 @@ from netsolve.io.spreadsheets.cells import (
     vouch_for,
 )
 from netsolve.io.tables.columns import listed
-from netsolve.io.tables.headings import squeezed
+from netsolve.io.tables.headings import squeezed, units_in
 from netsolve.io.tables.layout import Layout
+from netsolve.io.tables.periods import read_periods
 from netsolve.io.tables.places import Locator, Place
 from netsolve.io.tables.remarks import passed_over
-from netsolve.io.tables.stated import is_bare
 from netsolve.network.controls import control_fields
 
 _CONTROL_FIELDS = control_fields({}, {})
 CONTROL_KEYS = tuple(field.name for field in _CONTROL_FIELDS)
 RULE_KEYS = ("id", "when", "then", "otherwise", "priority", "enabled")
 
+_PERIOD_UNITS = {"period": "", "step": "", "time": "", "hour": "h", "hours": "h"}
 _OF_ELEMENTS = ("require", "hardy_cross")
 _FIELDS = {"fluid": FLUID_FIELDS, "options": Options.fields, "times": Times.fields}
 _SECTION_OF = {field.name: section for section, fields in _FIELDS.items() for field in fields}
@@ -50,6 +53,8 @@ class OperationReader:
     def __init__(self, draft: Draft, places: Locator) -> None:
         self.draft, self.places = draft, places
         self.document: Document = {}
+        self._pattern_step: tuple[float, str] | None = None
+        """As the periods of the patterns show it, and their place."""
 
     def read(self, meaning: str, sheet: Worksheet) -> None:
         readers = {
@@ -120,25 +125,32 @@ class OperationReader:
 
     def _patterns(self, sheet: Worksheet) -> None:
         """A column for each pattern beside one headed Period, or a row for each under ID."""
-        words = ("period", "step", "id", "name", "pattern")
-        header = next((i for i, row in enumerate(sheet.rows) if _word(row, 0) in words), None)
+        names = (*_PERIOD_UNITS, "id", "name", "pattern")
+        header = next((i for i, row in enumerate(sheet.rows) if _label(row)[0] in names), None)
         if header is None:
             message = 'patterns need a header: "Period" and then their ids, or "ID" for one a row'
             self.draft.blame(Fault(message), place=sheet.place(0))
             return
-        rows = range(header + 1, len(sheet.rows))
-        if _word(sheet.rows[header], 0) in ("period", "step"):
+        rows, (word, unit) = range(header + 1, len(sheet.rows)), _label(sheet.rows[header])
+        if word in _PERIOD_UNITS:
             unnumbered = [i for i in rows if not is_figure(sheet.cell(i, 0))]
             remarks = passed_over(sheet, unnumbered, self.draft.note)
-            lines = self._named_columns(sheet, header, [i for i in rows if i not in remarks])
+            body = [i for i in rows if i not in remarks]
+            lines = self._named_columns(sheet, header, body)
+            labels, unit = [sheet.cell(i, 0) for i in body], unit or _PERIOD_UNITS[word]
         else:
             worded = [i for i in rows if is_wordy(sheet.rows[i][1:])]
             remarks = passed_over(sheet, worded, self.draft.note)
             lines = [(i, 0, list(sheet.across(i))) for i in rows if i not in remarks]
+            labels = sheet.rows[header][1:]
+        order = self._periods(labels, unit, sheet.place(header))
         patterns = self.document.setdefault("patterns", {})
         for i, j, (first, *cells) in lines:
             name = as_text(first)
             self.places.add(("pattern", name), partial(_cell_place, sheet, i, j))
+            if order != sorted(order):
+                cells += [None] * (len(order) - len(cells))
+                cells[: len(order)] = [cells[period] for period in order]
             while cells and cells[-1] is None:
                 cells.pop()
             with self.draft.trying(("pattern", name), sheet.place(i, j)):
@@ -146,6 +158,38 @@ class OperationReader:
                     raise InputError("duplicate id")
                 patterns[name] = [1.0]  # so that what uses it is not blamed as well
                 patterns[name] = ["" if cell is None else sheet.plain(cell) for cell in cells]
+
+    def _periods(self, labels: list[Cell], unit: str, place: str) -> list[int]:
+        """The order of the periods. Their length is kept for `state_pattern_step`."""
+        texts = list(takewhile(bool, map(as_text, labels)))
+        if not any(map(is_figure, texts)):  # such as "Multipliers"
+            return []
+        periods = read_periods(texts, unit)
+        if periods.doubt:
+            self.draft.note(f"{place}: the periods {periods.doubt}.")
+        if periods.step:
+            self._pattern_step = periods.step, place
+        return periods.order
+
+    def state_pattern_step(self) -> None:
+        """Periods that are labelled by times give the step, unless the settings do."""
+        if self._pattern_step is None:
+            return
+        (step, place), times = self._pattern_step, self.draft.network.times
+        if "pattern_step" not in self.document.get("times", {}):
+            with self.draft.trying(place=place):
+                times.pattern_step = step
+        elif times.pattern_step != step:
+            self.draft.note(
+                f"{place}: the periods are {clock_face(step)} apart, but each is taken to last "
+                f"the pattern_step of the settings, {clock_face(times.pattern_step)}."
+            )
+        if times.start_clock and not times.pattern_start:
+            self.draft.note(
+                f"{place}: the periods' times are counted from the start, when the clock reads "
+                f"{clock_face(times.start_clock)}. If they are times of day, make that the "
+                "pattern_start too."
+            )
 
     def _named_columns(
         self, sheet: Worksheet, header: int, rows: list[int]
@@ -228,6 +272,12 @@ def _keyword(name: str) -> str:
 
 def _word(row: list[Cell], column: int) -> str:
     return squeezed(as_text(row[column])) if column < len(row) else ""
+
+
+def _label(row: list[Cell]) -> tuple[str, str]:
+    """The word and the unit of a row's first cell, such as "Time (h)"."""
+    word, _, unit = as_text(row[0]).partition("(")
+    return squeezed(word), "".join(units_in(unit)[:1])
 
 
 def _with_unit(cell: Cell, unit: str) -> str:

@@ -3,20 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from netsolve.base.errors import Fault, InputError, closest
 from netsolve.base.units import Units
 from netsolve.elements import LINK_KINDS, NODE_KINDS
-from netsolve.io.document import read_operation, read_preamble
+from netsolve.io.document import Document, read_operation, read_preamble, typed_in
 from netsolve.io.draft import Draft
-from netsolve.io.spreadsheets.cells import Worksheet
-from netsolve.io.tables.dividing import KINDS_IN, Table, are_links, layout_of, tables_in
+from netsolve.io.spreadsheets.cells import Cell, Worksheet
+from netsolve.io.tables.dividing import (
+    KINDS_IN,
+    Table,
+    are_links,
+    is_of_results,
+    layout_of,
+    tables_in,
+)
 from netsolve.io.tables.headings import SHEETS, sheet_meaning, squeezed
 from netsolve.io.tables.places import Locator
 from netsolve.io.tables.read_elements import ElementReader
 from netsolve.io.tables.read_operation import OperationReader
-from netsolve.io.tables.stated import StatedScale, units_to_report
+from netsolve.io.tables.stated import StatedScale, as_typed, units_to_report
+from netsolve.io.text import refusal
 from netsolve.network.network import Network, origin_of, report_scale
 
 _PROSE = ("readme", "notes", "help", "instructions", "about")
@@ -47,16 +56,24 @@ def read_tables(path: Path, sheets: list[Worksheet]) -> Network:
     units = document.get("units", {})
     stated = frozenset(vars(Units()) if isinstance(units, str) else units)
     read_preamble(draft, document, lambda scale: StatedScale.of(scale, stated))
+    operation.state_pattern_step()
     elements = ElementReader(draft, places, stated)
     elements.read(tables)
     network = draft.network
-    origin_of(network).typed = elements.typed
+    origin_of(network).typed = partial(_typed, elements, document)
     read_operation(draft, document, StatedScale.of(report_scale(network), stated))
     network.units = units_to_report(network.units, stated, elements.units)
     try:
         return draft.finish()
     except InputError as error:
+        if all(is_of_results(layout) for layout, kinds in tables if are_links(kinds)):
+            raise refusal(path, "this holds results, and not a network") from None
         raise InputError(*_unused_columns(error, tables), *error.faults) from None
+
+
+def _typed(elements: ElementReader, document: Document, about: Fault) -> Cell:
+    setting = typed_in(document, about)
+    return as_typed(setting) if isinstance(setting, str) else elements.typed(about)
 
 
 def _unused_columns(error: InputError, tables: list[Table]) -> Iterator[Fault]:

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from netsolve.base.errors import InputError
 from netsolve.base.trade_units import pressure_datum, usual_spelling
-from netsolve.base.units import SYSTEMS, Scale, Units, unit_size
+from netsolve.base.units import SYSTEMS, Scale, Units, is_bare, unit_size
 
 SI = "SI"
 """In a heading: SI base units for whatever the column holds."""
@@ -65,9 +65,10 @@ class StatedScale(Scale):
     def read(self, value: object, dimension: str) -> float:
         if isinstance(value, str) and not is_bare(value):
             return self.convert(value, dimension)
-        for unit in self.heading if dimension == "pressure" else ():
-            if pressure_datum(unit)[1] == "absolute":  # which is more than a matter of size
-                return self.convert(f"{value} {unit}", dimension)
+        if dimension == "pressure":
+            for unit in self.heading:
+                if pressure_datum(unit)[1] == "absolute":  # which is more than a matter of size
+                    return self.convert(f"{value} {unit}", dimension)
         return super().read(value, dimension)
 
 
@@ -80,7 +81,9 @@ def units_to_report(own: Units, stated: frozenset[str], headed: dict[str, str]) 
 
 def check_plain(key: str, units: tuple[str, ...]) -> None:
     """Refuse a unit over numbers that have none. A remark, as in "K (total)", is no unit."""
-    for unit in units if key not in _IN_ANY_UNIT else ():
+    if key in _IN_ANY_UNIT:
+        return
+    for unit in units:
         if key in _DEFINED_IN and fitting_unit((unit,), "flow"):
             if not math.isclose(unit_size(unit, "flow"), unit_size(_DEFINED_IN[key], "flow")):
                 raise HeadingError(
@@ -96,28 +99,20 @@ def check_plain(key: str, units: tuple[str, ...]) -> None:
 def check_one_unit(dimension: str, units: tuple[str, ...]) -> None:
     """Refuse what would be lost in taking one unit of several, as from "(bar, abs)"."""
     unit = fitting_unit(units, dimension) if units[1:] else None
-    for other in (other for other in units if unit and other != unit):
-        is_rival = dimension != "pressure" and _measures(other, dimension)
-        if is_rival or _FACTOR.search(other) or _OTHER_MEASURE.fullmatch(other):
-            raise HeadingError(
-                f'"{other}" changes what "{unit}" means. State one unit, such as bara or igpm, '
-                "and give a diameter as the bore"
-            )
+    for other in units:
+        if unit and other != unit:
+            is_rival = dimension != "pressure" and _measures(other, dimension)
+            if is_rival or _FACTOR.search(other) or _OTHER_MEASURE.fullmatch(other):
+                raise HeadingError(
+                    f'"{other}" changes what "{unit}" means. State one unit, such as bara or igpm, '
+                    "and give a diameter as the bore"
+                )
 
 
 def as_typed(cell: float | str | None) -> float | str | None:
     """A cell as a number if it has no unit of its own, whatever its decimal mark."""
     number = cell.replace(",", ".").replace("−", "-") if isinstance(cell, str) else None
     return float(number) if number and is_bare(number) else cell
-
-
-def is_bare(text: str) -> bool:
-    """Whether this is a number with no unit."""
-    try:
-        float(text.replace("−", "-"))
-    except ValueError:
-        return False
-    return True
 
 
 @lru_cache(maxsize=256)

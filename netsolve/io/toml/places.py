@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from netsolve.base.errors import Fault
-from netsolve.elements import KINDS
+from netsolve.io.document import keys_of, typed_in
 from netsolve.io.toml.syntax import parse
 
 _PART = r"""(?:[\w-]++|"(?:[^"\\]|\\.)*+"|'[^']*+')"""
 _DOTTED = rf"{_PART}(?:\s*+\.\s*+{_PART})*+"
 ASSIGNMENT = re.compile(rf"\s*+({_DOTTED})\s*+=")
 _HEADING = re.compile(rf"\s*+\[(\[?)\s*+({_DOTTED})\s*+\]\]?\s*+(?:#.*)?$")
-_SECTIONS = {"pattern": "patterns", "control": "controls", "rule": "rules"}
 
 
 class Locator:
@@ -27,7 +26,7 @@ class Locator:
         self._path, self._text = path, text
 
     def __call__(self, fault: Fault) -> str:
-        keys = _keys(fault)
+        keys = keys_of(fault)
         for depth in range(len(keys), 0, -1):
             if keys[:depth] in self._lines:
                 return f"{self._path}:{self._lines[keys[:depth]]}"
@@ -35,14 +34,7 @@ class Locator:
 
     def typed(self, fault: Fault) -> Any:
         """The value that a fault concerns, as the file has it; None if it has none."""
-        value: Any = self._document
-        for key in _keys(fault):
-            if isinstance(value, list):
-                value = {str(number): table for number, table in enumerate(value, 1)}
-            if not isinstance(value, dict):
-                return None
-            value = value[key] if key in value else {k.lower(): value[k] for k in value}.get(key)
-        return value
+        return typed_in(self._document, fault)
 
     @cached_property
     def _document(self) -> dict[str, Any]:
@@ -68,12 +60,6 @@ class Locator:
             for depth in range(1, len(keys) + 1):
                 lines.setdefault((keys[0].lower(), *keys[1:depth]), number)
         return lines
-
-
-def _keys(fault: Fault) -> tuple[str, ...]:
-    kind, name = fault.subject or ("", "")
-    section = KINDS[kind].section if kind in KINDS else _SECTIONS.get(kind, kind)
-    return tuple(filter(None, (section, name, fault.key)))
 
 
 def _parts(dotted: str) -> tuple[str, ...]:

@@ -119,10 +119,8 @@ class _Chart:
         if any(branch.table.given("power")[0] for branch in self.branches):  # it has no top
             heads = np.array([2.2 * lift if lift > 0 else np.nanmedian(heads)])
         known = np.concatenate([heads, needs[:1], [lift, 0.0]])
-        low, high = (
-            np.nanmin([needs[0], lift, 0.0, *(branch.lift for branch in self.branches)]),
-            max(np.nanmax(known), 1e-3),
-        )
+        low = np.nanmin([needs[0], lift, 0.0, *(branch.lift for branch in self.branches)])
+        high = max(np.nanmax(known), 1e-3)
         low, high = low - 0.05 * (high - low) * (low < -1e-6), high + 0.18 * (high - low)
         corner = self._at(reach, high)
         self.ax.set(xlim=(0, corner.real), ylim=(self._at(0, low).imag, corner.imag))

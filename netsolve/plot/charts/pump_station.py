@@ -161,10 +161,11 @@ def _flows_added(curves: Sequence[Curve]) -> Curve:
     heads = np.unique(np.concatenate([*rated, tops[tops < tops.max()]]))[::-1]
     falling = [heads[-1] for heads in rated if heads[-1] < heads.max()]
     flows = np.full(len(heads), fixed, float)
-    for curve in (curve for curve in curves if len(curve.flows) > 1):
-        # Of a curve that droops, the falling part; of a flat stretch, its far end.
-        envelope, first = np.unique(np.maximum.accumulate(curve.heads[::-1]), return_index=True)
-        flows += np.interp(heads, envelope, curve.flows[::-1][first], right=0.0)
+    for curve in curves:
+        if len(curve.flows) > 1:
+            # Of a curve that droops, the falling part; of a flat stretch, its far end.
+            envelope, first = np.unique(np.maximum.accumulate(curve.heads[::-1]), return_index=True)
+            flows += np.interp(heads, envelope, curve.flows[::-1][first], right=0.0)
     known = heads >= max(falling, default=-np.inf)
     return Curve(flows[known], heads[known])
 

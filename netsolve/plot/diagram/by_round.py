@@ -174,13 +174,16 @@ def _corrections_of_loops(ax: Axes, panel: _Panel, scene: Scene, labeller: Label
     """Each loop's sense, with its ΔQ inside if there is room. All are listed below."""
     draw_loops(ax, scene.plan, panel.loops, labeller)
     names = {shortened(name): name for name in panel.corrections}
-    for text in (text for text in ax.texts if text.get_gid() == "loop name"):
-        centre = np.array([complex(*text.get_position())])
-        room = np.abs(from_lines(centre, *scene.plan.segments)).min() * page_scale(ax)
-        value = panel.corrections[names[text.get_text()]].split()[-1]
-        size = min(style.SMALL, min(1.3 * room, 46) / max(len(value), len(text.get_text())))
-        if room > 25 and size > 5.5:
-            text.set(text=f"{text.get_text()}\n{value}", size=size, va="center", weight="normal")
+    for text in ax.texts:
+        if text.get_gid() == "loop name":
+            centre = np.array([complex(*text.get_position())])
+            room = np.abs(from_lines(centre, *scene.plan.segments)).min() * page_scale(ax)
+            value = panel.corrections[names[text.get_text()]].split()[-1]
+            size = min(style.SMALL, min(1.3 * room, 46) / max(len(value), len(text.get_text())))
+            if room > 25 and size > 5.5:
+                text.set(
+                    text=f"{text.get_text()}\n{value}", size=size, va="center", weight="normal"
+                )
     if panel.loops:
         entries = [f"{shortened(name)}: {words}" for name, words in panel.corrections.items()]
         lines = ("     ".join(entries[i : i + 4]) for i in range(0, len(entries), 4))

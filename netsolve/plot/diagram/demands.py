@@ -15,10 +15,8 @@ from netsolve.plot.drawing.symbols import short_arrow
 
 _FEW = 4
 _NEAR, _FAR = 5.5, 21.0
-DEMAND, INFLOW = (
-    short_arrow("Demand", MUTED, _NEAR, _FAR),
-    short_arrow("Inflow", GREEN, _FAR, _NEAR),
-)
+DEMAND = short_arrow("Demand", MUTED, _NEAR, _FAR)
+INFLOW = short_arrow("Inflow", GREEN, _FAR, _NEAR)
 _OUTWARDS = bearings([-90, -45, -135, 0, 180, 90, 45, 135, *np.arange(22.5, 360, 45)])
 
 

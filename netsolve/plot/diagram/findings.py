@@ -24,13 +24,14 @@ def designed(scene: Scene) -> tuple[Scene, Shadings, str]:
     """Each value that a design found, for its element's label and for the note."""
     plan, solution = scene.plan, scene.solution
     nodes, links = dict[int, str](), dict[int, str]()
-    for name, value in found_values(solution, scene.scale).items() if solution else ():
-        element, _, key = name.rpartition(".")
-        link, words = plan.link_index.get(element), f"{key.replace('_', ' ')} {value}, found"
-        if link is not None and any(f.name == key for f in KINDS[plan.link_kinds[link]].fields):
-            links[link] = f"{links.get(link, '')}\n{words}".lstrip()
-        elif (node := plan.node_index.get(element)) is not None:
-            nodes[node] = f"{nodes.get(node, '')}\n{words}".lstrip()
+    if solution:
+        for name, value in found_values(solution, scene.scale).items():
+            element, _, key = name.rpartition(".")
+            link, words = plan.link_index.get(element), f"{key.replace('_', ' ')} {value}, found"
+            if link is not None and any(f.name == key for f in KINDS[plan.link_kinds[link]].fields):
+                links[link] = f"{links.get(link, '')}\n{words}".lstrip()
+            elif (node := plan.node_index.get(element)) is not None:
+                nodes[node] = f"{nodes.get(node, '')}\n{words}".lstrip()
     note = sentences("Heads are relative." * scene.relative, found_note(solution, scene.scale))
     return replace(scene, remarks=(nodes, links)), Shadings(), note
 

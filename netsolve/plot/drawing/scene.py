@@ -17,6 +17,7 @@ from netsolve.network.network import Network, report_scale, store_of
 from netsolve.plot.drawing.plan import Plan
 from netsolve.plot.drawing.shading import COOL, WARM, Shading
 from netsolve.plot.drawing.symbols import SYMBOLS, TANK_MARKS, Symbol, link_symbol, tank
+from netsolve.results.as_solved import network_as_solved
 from netsolve.results.paths import STILL
 from netsolve.results.printed_tables import heading
 from netsolve.results.solution import Solution, results_of
@@ -124,13 +125,14 @@ class Scene:
     def warned(self) -> tuple[list[int], list[int]]:
         """The nodes and the links that warnings name, worst first."""
         plan, nodes, links = self.plan, list[int](), list(self.flagged)
-        for notice in self.solution.warnings if self.solution else ():
-            names = () if notice.code in _SHOWN_OTHERWISE else notice.elements
-            # A node and a link may share an id, and a warning does not say which it means.
-            if notice.code not in _OF_NODES and all(name in plan.link_index for name in names):
-                links += [plan.link_index[name] for name in names]
-            else:
-                nodes += [plan.node_index[name] for name in names if name in plan.node_index]
+        if self.solution:
+            for notice in self.solution.warnings:
+                names = () if notice.code in _SHOWN_OTHERWISE else notice.elements
+                # A node and a link may share an id, and a warning does not say which it means.
+                if notice.code not in _OF_NODES and all(name in plan.link_index for name in names):
+                    links += [plan.link_index[name] for name in names]
+                else:
+                    nodes += [plan.node_index[name] for name in names if name in plan.node_index]
         return list(dict.fromkeys(nodes)), list(dict.fromkeys(links))
 
     @cached_property
@@ -238,20 +240,12 @@ def _numbers(rows: Iterable[dict[str, Any]], name: str) -> Array:
 
 
 def as_solved(solution: Solution) -> Network:
-    """The solution's network; or, if links or nodes have since been changed, one like it was."""
-    network, elements = solution.network, results_of(solution).case.elements
-    nodes = elements.nodes
+    """The solution's network, with any positions given since; unless it is now joined otherwise."""
+    network, case = solution.network, results_of(solution).case
+    elements, nodes = case.elements, case.elements.nodes
     ends = zip(elements.links, elements.start.tolist(), elements.end.tolist())
     solved = {name: (nodes[start], nodes[end]) for name, start, end in ends}
     now = {str(name): (str(a), str(b)) for name, (a, b, _) in store_of(network).links().items()}
     if now == solved and set(map(str, network.graph)) == set(nodes):
         return network
-    rows, past = network.graph.nodes, Network(network.title)
-    store_of(past).insert(
-        (
-            (name, {**rows.get(name, {}), "kind": row["kind"]})
-            for name, row in solution.nodes.items()
-        ),
-        ((name, *solved[name], {"kind": row["kind"]}) for name, row in solution.links.items()),
-    )
-    return past
+    return network_as_solved(network, case)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from netsolve.base.errors import InputError, listing
+from netsolve.base.errors import listing
 from netsolve.base.fields import Number, dimension_of
 from netsolve.base.units import Scale, clock_face
 from netsolve.elements import KINDS, LINK_KINDS
@@ -18,7 +18,8 @@ from netsolve.elements.parts.table import Table
 from netsolve.elements.pipe import FRICTION_LAWS
 from netsolve.io.contents import Contents
 from netsolve.io.tables.writer import field_column
-from netsolve.network.network import Network, origin_of
+from netsolve.network.network import origin_of
+from netsolve.results.as_solved import network_as_solved
 from netsolve.results.printed_tables import PrintedTable, counted
 from netsolve.results.solution import Solution, results_of
 from netsolve.results.summary import without_elevation
@@ -44,8 +45,8 @@ _TIMES_SAID = {"pattern_step", "report_step", "start_clock"}
 
 def assumptions(solution: Solution, scale: Scale, through_time: bool) -> Iterator[tuple[str, str]]:
     """As (label, text)."""
-    results, network = results_of(solution), solution.network
-    case = results.case
+    results = results_of(solution)
+    case, network = results.case, results.case.settings
     fluid, options = case.conditions.fluid, case.conditions.options
     if through_time:
         times = _TIMES_SAID | network.times.changed().keys() - {"duration"}
@@ -91,7 +92,7 @@ def element_inputs(solution: Solution, scale: Scale) -> Iterator[tuple[str, Prin
     case = results_of(solution).case
     elements = case.elements
     for kind in case.tables:
-        table = _as_solved(case, kind)
+        table = _inputs_in_force(case, kind)
         rows = list(table.rows().values())
         columns: list[list[Any]] = [[kind.replace("_", " ").capitalize(), *table.ids]]
         if kind in LINK_KINDS:
@@ -112,14 +113,12 @@ def element_inputs(solution: Solution, scale: Scale) -> Iterator[tuple[str, Prin
         )
 
 
-def operation_inputs(network: Network, scale: Scale) -> Iterator[PrintedTable]:
+def operation_inputs(solution: Solution, scale: Scale) -> Iterator[PrintedTable]:
     """Patterns, controls and rules."""
-    if not (network.patterns or network.controls or network.rules):
+    case = results_of(solution).case
+    if not (case.settings.patterns or case.settings.controls or case.settings.rules):
         return
-    try:
-        contents = Contents(network)
-    except InputError as error:
-        raise InputError(f"the network has changed since it was solved: {error}") from None
+    contents = Contents(network_as_solved(solution.network, case))
     contents.scale = scale
     given = contents.operation()
     if patterns := given.get("patterns"):
@@ -133,7 +132,7 @@ def operation_inputs(network: Network, scale: Scale) -> Iterator[PrintedTable]:
             yield PrintedTable(title, [key.capitalize() for key in keys], rows)
 
 
-def _as_solved(case: Case, kind: str) -> Table:
+def _inputs_in_force(case: Case, kind: str) -> Table:
     """The fields as given, with what a scenario or a control changed, but nothing derived."""
     given, solved = case.elements.tables[kind], case.tables[kind]
     with np.errstate(all="ignore"):
@@ -148,12 +147,13 @@ def _as_solved(case: Case, kind: str) -> Table:
 
 def _settings(settings: Settings, scale: Scale, names: set[str]) -> str:
     words = []
-    for field in (field for field in settings.fields if field.name in names):
-        value = getattr(settings, field.name)
-        if isinstance(field, Number):
-            dimension = dimension_of(field.dimension, {})
-            value = clock_face(value) if dimension == "time" else scale.show(value, dimension)
-        words.append(f"{field.name} = {_as_typed(value)}")
+    for field in settings.fields:
+        if field.name in names:
+            value = getattr(settings, field.name)
+            if isinstance(field, Number):
+                dimension = dimension_of(field.dimension, {})
+                value = clock_face(value) if dimension == "time" else scale.show(value, dimension)
+            words.append(f"{field.name} = {_as_typed(value)}")
     return ", ".join(words)
 
 

@@ -108,20 +108,19 @@ class _Page:
 
     def _results(self) -> Iterator[str]:
         scene, film = self.scene, self.film
-        for table in run_tables(film.sim, scene.scale) if film else ():
-            yield self._section(table) if table.rows else ""
+        if film:
+            yield from (self._section(t) for t in run_tables(film.sim, scene.scale) if t.rows)
         for group in ("nodes", "links"):
             table = result_tables.main_table(scene, group, film is not None)
             yield self._section(table, group, main=True)
-        for table in () if film else result_tables.further_tables(scene):
-            yield self._section(table, "links")
+        if not film:
+            for table in result_tables.further_tables(scene):
+                yield self._section(table, "links")
 
     def _inputs(self) -> Iterator[str]:
         for kind, table in basis.element_inputs(self.solution, self.scene.scale):
             yield self._section(table, "links" if kind in LINK_KINDS else "nodes")
-        yield from map(
-            self._section, basis.operation_inputs(self.solution.network, self.scene.scale)
-        )
+        yield from map(self._section, basis.operation_inputs(self.solution, self.scene.scale))
 
     def _section(self, table: PrintedTable, group: str | None = None, main: bool = False) -> str:
         """A table's first rows as HTML. The script is given them all."""

@@ -80,11 +80,9 @@ def _allow_for_cut_off(
         if at_start and at_end:
             error[link * lanes + lane] = 0.0 if answer.flow[link * lanes + lane] == 0 else np.inf
     for number in range(work.switches.shape[1]):
-        switch, i, link = (
-            work.switches[lane, number],
-            number * lanes + lane,
-            plan.chains[number].chord,
-        )
+        switch = work.switches[lane, number]
+        i = number * lanes + lane
+        link = plan.chains[number].chord
         at_start = np.isnan(head[plan.links[link].start * lanes + lane])
         at_end = np.isnan(head[plan.links[link].end * lanes + lane])
         if at_start != at_end:

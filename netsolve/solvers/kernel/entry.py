@@ -13,7 +13,7 @@ from netsolve.solvers.check import Verdict
 from netsolve.solvers.kernel import loading
 from netsolve.solvers.kernel.lanes import LANES
 from netsolve.solvers.kernel.laws import Problem
-from netsolve.solvers.kernel.packing import Packed, pack
+from netsolve.solvers.kernel.packing import Layout, Packed, pack
 from netsolve.solvers.kernel.plan import records
 from netsolve.solvers.kernel.stacks import Bench, Solver, Stack, solve_stack
 from netsolve.solvers.kernel.work import MOST_ITERATIONS, Answer, aligned, new_answer
@@ -109,10 +109,14 @@ def solver_for(packed: Packed) -> Solver | None:
         _solve_one(packed, Run())
     if not SOLVE.is_loaded:
         return None
-    layout, plan = packed.layout, packed.layout.plan
-    answer = new_answer(1, len(plan.links), len(plan.nodes), len(layout.switches.links))
-    bench = Bench(plan, packed.problem, answer, layout.new_work(1))
+    bench = _new_bench(packed.layout, packed.problem, 1)
     return Solver(SOLVE.address, bench, packed.shapes, _NO_STACK.value)
+
+
+def _new_bench(layout: Layout, problem: Problem, lanes: int) -> Bench:
+    plan = layout.plan
+    answer = new_answer(lanes, len(plan.links), len(plan.nodes), len(layout.switches.links))
+    return Bench(plan, problem, answer, layout.new_work(lanes))
 
 
 def as_start(packed: Packed, found: Answer) -> Outcome:
@@ -160,10 +164,8 @@ class _Station:
     """A bench, and the problem that was last put on it."""
 
     def __init__(self, packed: Packed, lanes: int, idle: list[Any]) -> None:
-        layout, plan = packed.layout, packed.layout.plan
         problem = Problem(*(aligned(len(values) * lanes) for values in packed.problem))
-        answer = new_answer(lanes, len(plan.links), len(plan.nodes), len(layout.switches.links))
-        self.bench = Bench(plan, problem, answer, layout.new_work(lanes))
+        self.bench = _new_bench(packed.layout, problem, lanes)
         self.loaded: Problem | None = None
         self._pinned, self._lanes, self._idle = loading.Pinned(self.bench), lanes, idle
 

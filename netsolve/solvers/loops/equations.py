@@ -62,8 +62,9 @@ def movement(frame: Frame, route: Route) -> Route:
         return route
     net: Counter[int] = Counter()
     for part, way in ((route, 1), (frame.supply.get(first), 1), (frame.supply.get(last), -1)):
-        for link, sign in zip(part.links, part.signs) if part else ():
-            net[link] += way * int(sign)
+        if part:
+            for link, sign in zip(part.links, part.signs):
+                net[link] += way * int(sign)
     moved = {link: float(sign) for link, sign in net.items() if sign}
     return Route(list(moved), list(moved.values()))
 

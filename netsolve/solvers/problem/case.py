@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,10 +12,9 @@ from netsolve.base.arrays import Array, Indices, Mask
 from netsolve.base.errors import Fault
 from netsolve.base.fields import Number, describe
 from netsolve.elements import KINDS, LINK_KINDS, NODE_KINDS, tank
-from netsolve.elements.parts.fluid import as_fluid
 from netsolve.elements.parts.kinds import Behaviour, Conditions
 from netsolve.elements.parts.table import Column, Table
-from netsolve.network.network import Network, origin_of, report_scale
+from netsolve.network.network import Network, conditions_of, origin_of, without_elements
 from netsolve.network.validation import Elements, validate
 from netsolve.solvers.numerics.graphs import marked
 from netsolve.solvers.problem.datums import find_datums, sealed_circuits, unheaded
@@ -40,6 +38,8 @@ class Case:
     """
 
     elements: Elements
+    settings: Network
+    """The rest of the network, as it was when this was made."""
     conditions: Conditions
     tables: Mapping[str, Table]
     operated: Mask
@@ -69,10 +69,9 @@ class Case:
             )
         with np.errstate(all="ignore"):
             tables = {k: t.replaced(**KINDS[k].derive(t)) for k, t in elements.tables.items()}
-        conditions = Conditions(
-            as_fluid(network.fluid), copy.copy(network.options), report_scale(network)
-        )
-        return cls(elements, conditions, tables, np.zeros(len(elements.links), bool))
+        settings = without_elements(network)
+        operated = np.zeros(len(elements.links), bool)
+        return cls(elements, settings, conditions_of(settings), tables, operated)
 
     def varied(self, changes: Changes) -> Case:
         if not changes:
@@ -104,7 +103,7 @@ class Case:
         """Many copies side by side, as separate systems of one network."""
         tables = {kind: table.repeated(copies) for kind, table in self.tables.items()}
         operated = np.repeat(self.operated, copies)
-        return Case(self.elements, self.conditions, tables, operated, copies)
+        return Case(self.elements, self.settings, self.conditions, tables, operated, copies)
 
     @cached_property
     def spans(self) -> dict[str, slice]:
@@ -244,10 +243,8 @@ class Case:
 
     def _topology(self, outflows: Indices, datums: Indices) -> Topology:
         ground = len(self.demand) + outflows % self.copies
-        start, end = (
-            np.concatenate([self.ends[0], outflows]),
-            np.concatenate([self.ends[1], ground]),
-        )
+        start = np.concatenate([self.ends[0], outflows])
+        end = np.concatenate([self.ends[1], ground])
         operated = np.concatenate([self.operated, np.ones(len(outflows), bool)])
         fixed = self.fixed_heads[1] | marked(len(self.fixed_heads[1]), datums)
         ids = self.elements.nodes, self.elements.links

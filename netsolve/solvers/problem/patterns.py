@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,19 +9,16 @@ import numpy as np
 
 from netsolve.base.arrays import Array, Indices
 from netsolve.elements.parts.table import Column
-from netsolve.network.network import Network
 from netsolve.solvers.problem.case import Case
 from netsolve.solvers.problem.orders import give, operated, operation_of, speed_order
 
 
 class Patterns:
-    """The network's multipliers, ready to be looked up for many elements at once.
+    """The network's multipliers, ready to be looked up for many elements at once."""
 
-    `times` are the network's as they were when this was made.
-    """
-
-    def __init__(self, network: Network, case: Case) -> None:
-        self.times = copy.copy(network.times)
+    def __init__(self, case: Case) -> None:
+        network = case.settings
+        self.times = network.times
         self._step, self._start = round(self.times.pattern_step), self.times.pattern_start
         series = [[1.0], *network.patterns.values()]
         self._numbers = {name: number for number, name in enumerate([None, *network.patterns])}

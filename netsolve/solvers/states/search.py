@@ -168,11 +168,12 @@ class States:
             yield self._isolated.arrange(codes, before, reading)
         # A valve may have no steady state between open and shut.
         for link in urgent[:_SINGLE_CHANGES]:
-            for code in (LOWER, FREE, HOLD) if self.switches.can_hold[link] else ():
-                codes = before.copy()
-                codes[link] = code
-                if code != wanted[link] and np.isfinite(self.switches.held[link]):
-                    yield self._isolated.arrange(codes, before, reading)
+            if self.switches.can_hold[link]:
+                for code in (LOWER, FREE, HOLD):
+                    codes = before.copy()
+                    codes[link] = code
+                    if code != wanted[link] and np.isfinite(self.switches.held[link]):
+                        yield self._isolated.arrange(codes, before, reading)
 
     def _adopt(self, arrangement: Arrangement) -> bool:
         changed = arrangement.key != self._now.key

@@ -10,7 +10,7 @@ import numpy as np
 
 from netsolve.base.errors import InputError, Notice, SolveError
 from netsolve.base.fields import Number, as_list
-from netsolve.network.network import Network, origin_of, si_scale
+from netsolve.network.network import Network, as_network, origin_of, si_scale
 from netsolve.results.solution import Design, Solution
 from netsolve.solvers.methods import method_name
 from netsolve.solvers.run import HEAD_TOLERANCE
@@ -40,11 +40,11 @@ def design(
     if given. The solution's `found` has the values, and its `network` is a copy with them filled
     in. If no values will do, a SolveError says what can be reached.
     """
-    if not isinstance(network, Network) or not isinstance(require, Mapping | None):
+    if not isinstance(require, Mapping | None):
         raise InputError('design takes a Network, and requirements such as {"main.flow": 0.3}')
-    copy = network.copy()
+    copy = as_network(network).copy()
     mark_unknown(copy, find)
-    problem = Problem(copy, {**network.require, **(require or {})}, method_name(method))
+    problem = Problem(copy, {**copy.require, **(require or {})}, method_name(method))
     copy.require = {}  # each trial is an ordinary network
     stock = None if sizes is None else _read_sizes(sizes, problem)
     values, notes = _one(problem) if len(problem.unknowns) == 1 else _several(problem)
@@ -53,8 +53,8 @@ def design(
         "tolerance": tolerance,
         "max_iterations": max_iterations,
         "steps": steps,
+        "relaxation": relaxation,
     }
-    limits["relaxation"] = relaxation
     solution = problem.solve(values, **limits)
     if not problem.is_met(solution):  # the tolerance on heads may be too loose to show it
         solution = problem.solve(values, **limits | {"tolerance": SEARCH_TOLERANCE})

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,13 @@ import numpy as np
 from netsolve.base.arrays import Array
 from netsolve.base.errors import InputError, Notice, listing, suggestion
 from netsolve.base.fields import Number
-from netsolve.base.units import SI_BASE
+from netsolve.network.network import si_scale
 from netsolve.results.solution import Solution
 from netsolve.solvers.problem.case import Case
 from netsolve.solvers.run import Run
 from netsolve.solvers.steady_state import steady_state
 from netsolve.studies.prepared import Prepared
-from netsolve.studies.scenarios.changes import Edit, at_time_zero
+from netsolve.studies.scenarios.changes import Edit, as_given, at_time_zero
 from netsolve.studies.scenarios.edits import SWEPT, read_scenario
 
 CONDITIONS = (*SWEPT, "demand_factor", "fire_flow")
@@ -36,9 +35,10 @@ def named(given: Any, what: str, extras: Sequence[str]) -> dict[str, Mapping[str
     for name, loading in loadings.items():
         if not isinstance(loading, Mapping):
             raise InputError(f'{what} "{name}" must be a mapping, not {loading!r:.60}')
-        for key in (str(key) for key in loading if key not in keys):
-            hint = suggestion(key, keys) or f" The keys are {', '.join(keys)}."
-            raise InputError(f'{what} "{name}" has an unknown key "{key}".{hint}')
+        for key in map(str, loading):
+            if key not in keys:
+                hint = suggestion(key, keys) or f" The keys are {', '.join(keys)}."
+                raise InputError(f'{what} "{name}" has an unknown key "{key}".{hint}')
     return {name: _with_plain_ids(loading) for name, loading in loadings.items()}
 
 
@@ -65,7 +65,8 @@ def edits_of(case: Case, loading: Mapping[str, Any]) -> list[Edit]:
 
 def solve_loading(model: Prepared, loading: Mapping[str, Any], tolerance: float) -> Solution:
     edits, run = edits_of(model.uncontrolled, loading), Run(tolerance)
-    case, spared = at_time_zero(model.uncontrolled, model.controls, edits)
+    stated = [edit for edit in edits if edit.key in SWEPT]
+    case, spared = at_time_zero(as_given(model.uncontrolled, stated), model.controls, edits)
     answer = steady_state(case, model.controls, "newton", run, spared)
     return Solution(model.network, "newton", answer, run)
 
@@ -92,7 +93,7 @@ def by_id(given: Any, key: str) -> dict[str, Any]:
 def number(case: Case, value: Any, field: Number) -> float:
     """An SI number or a quantity with units, within the field's range."""
     try:
-        read = field.read(value, replace(case.conditions.scale, units=SI_BASE), {})
+        read = field.read(value, si_scale(case.settings), {})
     except InputError as error:
         raise InputError(f"{field.name}: {error}") from None
     if isinstance(read, str):

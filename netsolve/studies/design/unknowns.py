@@ -13,7 +13,7 @@ from netsolve.base.arrays import Array
 from netsolve.base.errors import Fault, InputError, suggestion
 from netsolve.base.fields import LARGEST, UNKNOWN, Number, describe, dimension_of
 from netsolve.elements import KINDS, NODE_KINDS
-from netsolve.elements.parts.dimensions import RESULT_DIMENSIONS
+from netsolve.elements.parts.dimensions import RESULT_DIMENSIONS, named_result, names_result
 from netsolve.network.network import Network, node_kind, origin_of, si_scale, store_of
 from netsolve.network.validation import Elements
 from netsolve.results.columns import Results
@@ -208,10 +208,7 @@ def read_requirements(
 
 
 def read_reading(text: str, elements: Elements) -> Reading:
-    name, _, result = text.strip().rpartition(".")
-    if not name or result not in RESULT_DIMENSIONS:
-        hint = suggestion(result, RESULT_DIMENSIONS) if name else ""
-        raise InputError(f'"{text}" is not an id and a result, such as "main.flow".{hint}')
+    name, result = named_result(text)
     what, ids = ("node", elements.nodes) if result in _NODE_RESULTS else ("link", elements.links)
     if name not in ids:
         raise InputError(
@@ -222,7 +219,7 @@ def read_reading(text: str, elements: Elements) -> Reading:
 
 def _target(value: Any, reading: Reading, network: Network, elements: Elements) -> float | Reading:
     dimension = RESULT_DIMENSIONS[reading.result]
-    if isinstance(value, str) and value.strip().rpartition(".")[2] in RESULT_DIMENSIONS:
+    if names_result(value):
         other = read_reading(value, elements)
         if other == reading or RESULT_DIMENSIONS[other.result] != dimension:
             raise InputError(f'"{value}" must be another result of the same dimension')

@@ -11,7 +11,7 @@ import numpy as np
 from netsolve.base.display import Displayed
 from netsolve.base.errors import SolveError
 from netsolve.base.json_values import json_value
-from netsolve.network.network import Network, report_scale
+from netsolve.network.network import Network, as_network, report_scale
 from netsolve.results.printed_tables import PrintedTable, heading
 from netsolve.results.solution import FORMAT, Solution, import_pandas, results_of
 from netsolve.results.working import Steps
@@ -39,7 +39,9 @@ class Comparison(Displayed):
     network: Network
     tolerance: float
     methods: dict[str, MethodResult]
-    relaxation: float | str = 1.0
+    relaxation: float | str
+    _model: Prepared
+    """The network as it was compared."""
 
     def __getitem__(self, method: str) -> MethodResult:
         return self.methods[method]
@@ -148,18 +150,20 @@ def compare(
     # Newton's methods refuse it, but only if there is no other method to take it.
     taker = next((name for name in names if name.startswith("hardy-cross")), "newton")
     relaxation = relaxation_for(taker, relaxation)
-    if isinstance(network, Network) and network.require:
+    network = as_network(network)
+    if network.require:
         network = solve(network).network  # with each "?" filled in
     limits = tolerance, max_iterations, relaxation
-    newton = _trial(Prepared(network), "newton", limits, None)
+    model = Prepared(network)
+    newton = _trial(model, "newton", limits, None)
     # That first run also pays for what Python does only once, so each method is timed afresh.
     results = {name: _trial(Prepared(network), name, limits, newton.solution) for name in names}
-    return Comparison(network, tolerance, results, relaxation)
+    return Comparison(network, tolerance, results, relaxation, model)
 
 
 def worked_again(comparison: Comparison, method: str) -> tuple[Solution | None, Steps]:
     """A method's run with its working, which was not kept while it was being timed."""
-    model, result = Prepared(comparison.network), comparison[method]
+    model, result = comparison._model, comparison[method]  # noqa: SLF001
     rounds = None if result.converged else result.iterations
     run = _new_run(model, method, (comparison.tolerance, rounds or None, comparison.relaxation))
     run.working = []

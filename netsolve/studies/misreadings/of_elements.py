@@ -13,6 +13,7 @@ from netsolve.elements.parts.pump_rating import parabolas
 from netsolve.elements.parts.table import Table
 from netsolve.network.validation import Elements
 from netsolve.physics.curves import pack
+from netsolve.solvers.numerics.graphs import sums
 from netsolve.studies.misreadings.slip import Slip, When
 
 _UNIT = "Check its unit"
@@ -20,6 +21,7 @@ _GREAT_HEAD = 1000.0
 _NO_DATA = -9999
 _FASTEST_SUPPLY = 30.0
 """In m/s: no demand is meant to be drawn through its pipes faster than this."""
+_TOO_FAST = f"Its pipes would run at over {_FASTEST_SUPPLY:g} m/s. Check the units"
 _SPRINKLERS = {
     "gpm/psi": (1.4, 1.9, 2.8, 4.2, 4.9, 5.6, 8, 11.2, 14, 16.8, 19.6, 22.4, 25.2),
     "L/min/bar": (57, 80, 115, 160, 161, 200, 240, 242, 320, 360, 363),
@@ -47,6 +49,11 @@ def element_slips(kind: str, elements: Elements, scale: Scale) -> Iterator[Slip]
         yield from _friction_factors(table)
     if kind in _BY_KIND:
         yield from _BY_KIND[kind](table, elements, scale)
+    if scale.units.length == "ft":  # a unit that [units] leaves out is SI
+        for key in filter(table.has, ("diameter", "roughness")):
+            if kind in LINK_KINDS and getattr(scale.units, key) == "m":
+                advice = f"Lengths are in ft, so state a unit of {key} under [units] as well"
+                yield Slip(table[key] > 0, key, advice, When.IF_BARE)
     if table.has("angle"):
         yield Slip(table["angle"] < 1.6, "angle", 'For radians, write "{n} rad"', When.IF_BARE)
     for key in filter(table.has, ("pressure", "surface_pressure", "outlet_pressure")):
@@ -65,6 +72,8 @@ def _roughness(table: Table, scale: Scale) -> Iterator[Slip]:
     like_c = np.logical_or(*((as_typed >= 50) & (as_typed <= 160)))
     too_big = roughness > table["diameter"]
     as_c = "If that is a Hazen-Williams C, give it as hazen_williams (HEADLOSS H-W in an .inp file)"
+    if unit > 0.01:
+        as_c = f'For millimetres, write "{{n}} mm". {as_c}'
     yield Slip(like_c & ~too_big, "roughness", as_c)
     yield Slip(like_c, "roughness", f"That is larger than its bore. {as_c}")
     yield Slip(too_big, "roughness", f"That is larger than its bore. {_UNIT}")
@@ -114,15 +123,25 @@ def _slight_pressure(pressure: Array, key: str, scale: Scale) -> Slip:
     return Slip(slight & (scale.size("pressure") <= 1e3), key, advice, When.IF_BARE)
 
 
-def _junctions(table: Table, elements: Elements, scale: Scale) -> Iterator[Slip]:
+def _flow_areas(elements: Elements) -> Array:
+    """That of each link; NaN for one with no bore."""
     links = [(LINK_KINDS[k], own) for k, own in elements.tables.items() if k in LINK_KINDS]
-    areas = np.concatenate([kind.areas(own)[0] for kind, own in links])
+    return np.concatenate([kind.areas(own)[0] for kind, own in links])
+
+
+def _at_nodes(areas: Array, elements: Elements) -> Array:
     ends = np.concatenate([elements.start, elements.end])
-    area = np.bincount(ends, np.tile(areas, 2), len(elements.nodes))[: len(table)]
+    return sums(ends, np.tile(areas, 2), len(elements.nodes))
+
+
+def _links_of(table: Table, elements: Elements) -> list[int]:
+    return [elements.link_index[name] for name in table.ids]
+
+
+def _junctions(table: Table, elements: Elements, scale: Scale) -> Iterator[Slip]:
+    area = _at_nodes(_flow_areas(elements), elements)[: len(table)]
     heavy = (area > 0) & (np.abs(table["demand"]) > _FASTEST_SUPPLY * area)
-    yield Slip(
-        heavy, "demand", f"Its pipes would run at over {_FASTEST_SUPPLY:g} m/s. Check the units"
-    )
+    yield Slip(heavy, "demand", _TOO_FAST)
     unsurveyed = np.isclose(table["elevation"], _NO_DATA * scale.size("length"))
     yield Slip(unsurveyed, "elevation", "That is how a map marks a height that is not known")
     if table.has("required_pressure"):
@@ -191,13 +210,13 @@ def _pipes(table: Table, elements: Elements, scale: Scale) -> Iterator[Slip]:
     is_fine = (bore >= 5e-4) & (bore < 2e-3) & (scale.size("diameter") < 0.01)
     yield Slip(is_fine, "diameter", advice, When.IF_BARE)
     if table.has("resistance") and scale.size("flow") < 2e-3:
-        per_unit = table["resistance"] * scale.size("flow") ** table.given_or("exponent", 2.0)
+        at_a_litre = table["resistance"] * 1e-3 ** table.given_or("exponent", 2.0)
         units = scale.units
         advice = (
             f"So 1 {units.flow} loses {{n}} {units.length}. If it is for flows in m³/s or ft³/s, "
             "make that the file's unit of flow"
         )
-        yield Slip(per_unit >= 20 * scale.size("length"), "resistance", advice, When.IF_BARE)
+        yield Slip(at_a_litre >= 20, "resistance", advice, When.IF_BARE)
 
 
 def _fittings(table: Table, elements: Elements, scale: Scale) -> Iterator[Slip]:
@@ -206,7 +225,7 @@ def _fittings(table: Table, elements: Elements, scale: Scale) -> Iterator[Slip]:
     outlets = [
         elements.node_index[name] for name in getattr(elements.tables.get("outlet"), "ids", ())
     ]
-    links = [elements.link_index[name] for name in table.ids]
+    links = _links_of(table, elements)
     to_air = np.isin(elements.end[links], outlets) | np.isin(elements.start[links], outlets)
     advice = (
         "That is a nozzle's velocity coefficient, for K = 1/cv² − 1, and it ends at no outlet. "
@@ -230,6 +249,14 @@ def _pumps(table: Table, elements: Elements, scale: Scale) -> Iterator[Slip]:
     yield Slip(table["head"] >= _GREAT_HEAD, "head", advice, When.UNLESS_STATED)
     yield from _power(table, elements, scale)
     yield from _pump_curves(table, scale)
+    areas, pumps = _flow_areas(elements), _links_of(table, elements)
+    areas[pumps] = 0.0
+    outlets = elements.end[pumps]
+    area = _at_nodes(areas, elements)[outlets] * (
+        outlets < len(elements.tables.get("junction", ()))
+    )
+    half_way = np.fmax.reduce(pack(list(table["curve"]))[:, :, 0], axis=1) / 2
+    yield Slip((area > 0) & (half_way > _FASTEST_SUPPLY * area), "curve", _TOO_FAST)
     if table.has("npsh_required"):
         sumps = elements.tables.get("reservoir")
         unplaced = np.array(sumps.ids)[~sumps.given("elevation")] if sumps else ()

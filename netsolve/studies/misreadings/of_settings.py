@@ -1,17 +1,19 @@
-"""Likely slips in the fluid, the options, the times and the controls."""
+"""Likely slips in the fluid, the options and the times."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
 
-from netsolve.base.errors import Fault
+import numpy as np
+
+from netsolve.base.errors import Fault, listing
 from netsolve.base.units import HOUR, Scale
-from netsolve.elements.parts.fluid import Fluid, as_fluid, water
-from netsolve.elements.parts.settings import Options, Times
-from netsolve.network.network import Network
+from netsolve.elements.parts.fluid import Fluid, water
+from netsolve.elements.parts.settings import Options, Times, came_from_epanet
+from netsolve.network.network import Network, store_of
 from netsolve.network.validation import Elements
-from netsolve.studies.misreadings.slip import When
+from netsolve.studies.misreadings.slip import When, in_seconds
 
 Doubt = tuple[str, str, When]
 """The key, the whole message, and when to give it."""
@@ -29,7 +31,7 @@ _DENSITIES = (
 def setting_slips(
     network: Network, elements: Elements, scale: Scale
 ) -> Iterator[tuple[Fault, When]]:
-    fluid = as_fluid(network.fluid)
+    fluid = network.fluid
     for section, doubts in (
         ("fluid", [*_density(fluid), *_viscosity(fluid, scale), *_unlike_water(fluid, elements)]),
         ("fluid", _vapour(fluid, network.options, scale)),
@@ -38,11 +40,42 @@ def setting_slips(
     ):
         for key, message, when in doubts:
             yield Fault(message, (section, ""), key), when
-    for number, control in enumerate(network.controls, 1):
-        for key in ("time", "clock"):
-            if 0 < (seconds := getattr(control, key) or 0) <= 48:
-                message = f"control {number} has a {key} of {_in_seconds(seconds)}"
-                yield Fault(message, ("control", str(number)), key), When.IF_BARE
+    if not came_from_epanet(network.options):  # whose files often carry what they do not use
+        yield from ((fault, When.ALWAYS) for fault in _without_effect(network, elements))
+    yield from ((fault, When.ALWAYS) for fault in _unsurveyed(network, elements))
+
+
+def _without_effect(network: Network, elements: Elements) -> Iterator[Fault]:
+    options, tables = network.options, elements.tables.values()
+    if options.required_pressure is not None and options.demand_model == "fixed":
+        message = (
+            "the option required_pressure has no effect while demands are fixed. Set demand_model "
+            '= "pressure-driven"; or, only to be warned, give it to the junctions'
+        )
+        yield Fault(message, ("options", ""), "required_pressure")
+    named = (table.has(key) for table in tables for key in ("pattern", "price_pattern", "demands"))
+    if network.patterns and not (options.demand_pattern or options.price_pattern or any(named)):
+        name = next(iter(network.patterns))
+        message = (
+            f'nothing uses pattern "{name}". For every demand to follow it, set demand_pattern = '
+            f'"{name}" in the options'
+        )
+        yield Fault(message, ("pattern", str(name)))
+
+
+def _unsurveyed(network: Network, elements: Elements) -> Iterator[Fault]:
+    """Junctions that have no elevation, where most have one."""
+    junctions = elements.tables.get("junction")
+    if junctions is None or 2 * np.count_nonzero(junctions["elevation"]) < len(junctions):
+        return
+    rows = store_of(network).node_lookup()
+    level = (junctions.ids[i] for i in np.flatnonzero(junctions["elevation"] == 0))
+    if names := [name for name in level if name in rows and rows[name].get("elevation") is None]:
+        message = (
+            f"junction {listing(names)} has no elevation, where others have, and so stands at 0. "
+            "Give its elevation, even if that is 0"
+        )
+        yield Fault(message, ("junction", names[0]))
 
 
 def _density(fluid: Fluid) -> Iterator[Doubt]:
@@ -141,12 +174,8 @@ def _options(options: Options, scale: Scale) -> Iterator[Doubt]:
 
 def _times(times: Times) -> Iterator[Doubt]:
     if 0 < times.duration <= 168 and times.duration < times.hydraulic_step:
-        yield "duration", f"the duration is {_in_seconds(times.duration)}", When.ALWAYS
+        yield "duration", f"the duration is {in_seconds(times.duration)}", When.ALWAYS
     for key, seconds in times.changed().items():
         is_step = key.endswith("_step")
         if key != "duration" and 0 < seconds <= 24 and (times.duration >= HOUR or not is_step):
-            yield key, f"the {key} is {_in_seconds(seconds)}", When.IF_BARE
-
-
-def _in_seconds(number: float) -> str:
-    return f'{number:g} seconds. For hours, write "{number:g} h"'
+            yield key, f"the {key} is {in_seconds(seconds)}", When.IF_BARE

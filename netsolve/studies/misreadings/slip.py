@@ -28,3 +28,7 @@ class Slip(NamedTuple):
     advice: str
     """It follows the value as understood. `{n}` stands for the number in the file's units."""
     when: When = When.ALWAYS
+
+
+def in_seconds(number: float) -> str:
+    return f'{number:g} seconds. For hours, write "{number:g} h"'

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from netsolve.base.arrays import Array, Indices, Mask
+from netsolve.base.arrays import Array, Mask
 from netsolve.base.errors import SolveError, listing
 from netsolve.elements.parts.pump_rating import unsteady
+from netsolve.elements.pump import cavitating
 from netsolve.results.columns import Results
 from netsolve.results.solution import Solution, results_of
 from netsolve.solvers import turbines
@@ -43,8 +44,8 @@ class Batch:
     errors: dict[int, SolveError]
     unheld: dict[int, list[str]] = field(default_factory=dict)
     """The pressure valves that miss their settings, in the scenarios that have any."""
-    unsteady: dict[int, list[str]] = field(default_factory=dict)
-    """Likewise the pumps that run on or near the rising part of a drooping curve."""
+    off_duty: dict[int, list[str]] = field(default_factory=dict)
+    """Likewise a sentence on the pumps that may not give what their curves say."""
     outcome: Outcome | None = None
     """Where the stack ended, to start a similar one from."""
 
@@ -52,9 +53,8 @@ class Batch:
         said = {
             i: [f"valve {listing(ids)} cannot hold its setting"] for i, ids in self.unheld.items()
         }
-        for i, ids in self.unsteady.items():
-            words = f"pump {listing(ids)} runs on or near the rising part of its curve"
-            said.setdefault(i, []).append(words)
+        for i, sentences in self.off_duty.items():
+            said.setdefault(i, []).extend(sentences)
         return {i: "; ".join(sentences) for i, sentences in said.items()}
 
 
@@ -71,7 +71,9 @@ class Batcher:
         self.tolerance = model.new_run(tolerance, None).tolerance
         self._memo, self._overlayer = Memo(), Overlayer(model.case.bare())
         pumps = self.case.tables.get("pump")
-        self._droops = pumps is not None and pumps.has("peak_flow")
+        self._watches_pumps = pumps is not None and any(
+            map(pumps.has, ("peak_flow", "npsh_points"))
+        )
 
     def chunks(self, scenarios: int) -> list[slice]:
         """Equal runs of scenarios. They do not depend on the workers, so nor do the results."""
@@ -110,8 +112,8 @@ class Batcher:
                 found = results.head, results.flow, results.unserved
                 if results.unheld.size:
                     batch.unheld[column] = [self.case.elements.links[i] for i in results.unheld]
-                if (pumps := self._unsteady(results)).size:
-                    batch.unsteady[column] = [self.case.elements.links[i] for i in pumps]
+                if sentences := self._off_duty(results).get(0):
+                    batch.off_duty[column] = sentences
             except SolveError as error:
                 batch.errors[column], found = error, (np.full(1, np.nan),) * 3
             for table, values in zip((batch.head, batch.flow, batch.unserved), found):
@@ -126,7 +128,7 @@ class Batcher:
     def _solve_overlaid(
         self, edits: Sequence[Edit], count: int, start: Outcome | None, flows: bool
     ) -> tuple[Batch, Mask] | None:
-        if self.controls.by_pressure.size or self._droops:
+        if self.controls.by_pressure.size or self._watches_pumps:
             return None
         run = Run(self.tolerance, start=start or self.base, compiled=self.compiled)
         if (overlaid := self._overlayer.overlay(edits, count, run)) is None:
@@ -159,18 +161,32 @@ class Batcher:
             switched = self.controls.apply(case, due, spared)[0]
             passed = passed & ~case.operated_otherwise(switched)
         results = Results(case, outcome)
-        for rare in (results.unheld, self._unsteady(results)):  # they are named when solved alone
-            passed[rare % count] = False
+        passed[results.unheld % count] = False  # such valves are named when solved alone
         found = results.head, results.flow, results.unserved
         head, flow, unserved = (values.reshape(-1, count).copy() for values in found)
-        return Batch(head, flow, unserved, {}, outcome=outcome if passed.all() else None), passed
+        batch = Batch(head, flow, unserved, {}, outcome=outcome if passed.all() else None)
+        batch.off_duty = {i: said for i, said in self._off_duty(results).items() if passed[i]}
+        return batch, passed
 
-    def _unsteady(self, results: Results) -> Indices:
-        if not self._droops:
-            return np.empty(0, np.intp)
-        pumps, span = results.case.tables["pump"], results.case.spans["pump"]
-        rising = unsteady(pumps, results.flow[span], -results.headloss[span], pumps["speed"])
-        return span.start + np.flatnonzero(rising)
+    def _off_duty(self, results: Results) -> dict[int, list[str]]:
+        """What is amiss with the pumps, for each copy in which anything is."""
+        said: dict[int, list[str]] = {}
+        if not self._watches_pumps:
+            return said
+        case, solved = results.case, results.solved("pump")
+        pumps = case.tables["pump"]
+        with np.errstate(all="ignore"):
+            surging = unsteady(pumps, solved.flow, -solved.headloss, pumps["speed"])
+            starved = cavitating(pumps, case.conditions, solved)
+        for which, words in (
+            (surging, "runs on or near the rising part of its curve"),
+            (starved, "has less NPSH than it needs"),
+        ):
+            by_copy = which.reshape(-1, case.copies)
+            for copy in np.flatnonzero(by_copy.any(axis=0)).tolist():
+                ids = [pumps.ids[row] for row in np.flatnonzero(by_copy[:, copy])]
+                said.setdefault(copy, []).append(f"pump {listing(ids)} {words}")
+        return said
 
     def _stack(self, count: int) -> tuple[Case, Outcome | None]:
         stack = self.case.stacked(count)

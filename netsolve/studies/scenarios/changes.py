@@ -36,8 +36,9 @@ def at_time_zero(case: Case, controls: Controls, edits: Sequence[Edit]) -> tuple
     if controls.enabled:
         case, _ = controls.apply(case, controls.due(case, 0))
         case = edited(case, [edit for edit in edits if edit.key in OPERATIONS])
-        for edit in (edit for edit in edits if edit.key == "status"):
-            spared[case.spans[edit.kind].start // case.copies + edit.rows] |= edit.values >= 0
+        for edit in edits:
+            if edit.key == "status":
+                spared[case.spans[edit.kind].start // case.copies + edit.rows] |= edit.values >= 0
     return case, spared.ravel()
 
 

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Collection, Mapping
 from itertools import chain
 from numbers import Real
 from typing import Any
@@ -13,15 +11,16 @@ from typing import Any
 import numpy as np
 
 from netsolve.base.arrays import Mask
-from netsolve.base.errors import InputError, ReadingNote, suggestion
+from netsolve.base.errors import InputError, suggestion
 from netsolve.base.fields import Choice, Field, Number, describe, dimension_of
-from netsolve.base.units import SI_BASE, Scale
+from netsolve.base.units import Scale
 from netsolve.elements import KINDS, LINK_KINDS, NODE_KINDS
 from netsolve.elements.parts.table import Column
+from netsolve.network.network import si_scale
 from netsolve.solvers.problem.case import Case
+from netsolve.studies.misreadings.of_scenarios import note_slips
 from netsolve.studies.scenarios.changes import Edit
 
-_WIDEST_BORE = 15.0
 FRICTION_KEYS = ("roughness", "hazen_williams", "manning", "darcy", "fanning", "resistance")
 SWEPT: dict[str, Mapping[str, object]] = {
     **dict.fromkeys(
@@ -38,15 +37,11 @@ def read_scenarios(case: Case, values: Mapping[str, Any]) -> tuple[list[Edit], i
     A fault in how the sweep is stated is an InputError. A value out of range spoils only its own
     scenario, which is given the network's value in its place.
     """
-    scale = replace(case.conditions.scale, units=SI_BASE)
+    scale = si_scale(case.settings)
     series: dict[tuple[str, str], list[tuple[int, Column]]] = defaultdict(list)
     edits, faults, lengths = [], [], {}
+    check_keywords(values, SWEPT, "a sweep cannot vary", "its values, one for each scenario")
     for key, by_id in values.items():
-        if key not in SWEPT:
-            hint = suggestion(key, SWEPT) or f" It can vary {', '.join(SWEPT)}."
-            raise InputError(f'a sweep cannot vary "{key}".{hint}')
-        if not hasattr(by_id, "items"):
-            raise InputError(f"{key} must map each id to its values, one for each scenario")
         varied = {kind: _has(case, kind, key) for kind in case.tables if kind in SWEPT[key]}
         if (plain := _in_bulk(case, key, by_id, varied)) is not None:
             edits.append(plain)
@@ -79,12 +74,7 @@ def read_scenarios(case: Case, values: Mapping[str, Any]) -> tuple[list[Edit], i
 
 def read_scenario(case: Case, values: Mapping[str, Any]) -> list[Edit]:
     """The edits for one value of each id. Any that is unfit is an InputError."""
-    for key, by_id in values.items():
-        if key not in SWEPT:
-            hint = suggestion(key, SWEPT) or f" It can change {', '.join(SWEPT)}."
-            raise InputError(f'solve takes no "{key}".{hint}')
-        if not hasattr(by_id, "items"):
-            raise InputError(f'{key} must map each id to its value, such as {{"1": 0.2}}')
+    check_keywords(values, SWEPT, "solve takes no")
     single = {
         key: {name: [value] for name, value in by_id.items()}
         for key, by_id in values.items()
@@ -94,6 +84,21 @@ def read_scenario(case: Case, values: Mapping[str, Any]) -> list[Edit]:
     if errors:
         raise InputError(errors[0])
     return edits
+
+
+def check_keywords(
+    values: Mapping[str, Any],
+    known: Collection[str],
+    refusal: str,
+    each: str = 'its value, as in {"id": value}',
+) -> None:
+    """Each keyword must be `known`, and must map ids to values."""
+    for key, by_id in values.items():
+        if key not in known:
+            hint = suggestion(key, known) or f" It can change {', '.join(known)}."
+            raise InputError(f'{refusal} "{key}".{hint}')
+        if not hasattr(by_id, "items"):
+            raise InputError(f"{key} must map each id to {each}")
 
 
 def _in_bulk(case: Case, key: str, by_id: Any, varied: Mapping[str, Mask]) -> Edit | None:
@@ -109,7 +114,7 @@ def _in_bulk(case: Case, key: str, by_id: Any, varied: Mapping[str, Mask]) -> Ed
         rows.size and 0 <= rows.min() <= rows.max() < len(varied[kind]) and varied[kind][rows].all()
     ):
         return None
-    series = [given for _, given in by_id.items()]
+    series = [_unlabelled(given) for _, given in by_id.items()]
     sorts = set(map(type, series))
     if sorts == {list}:
         plain = set(map(type, chain.from_iterable(series))) <= {float, np.float64}
@@ -169,12 +174,17 @@ def _column(
 def _numbers(given: Any, measures: str, scale: Scale) -> Column:
     if hasattr(given, "magnitude"):  # a pint array
         return _numbers(given.magnitude, measures, scale) * scale.read(1 * given.units, measures)
-    array = np.asarray(given) if isinstance(given, np.ndarray) else None
+    array = values if isinstance(values := _unlabelled(given), np.ndarray) else None
     if array is None or array.dtype.kind not in "fiu":
         array = np.array([scale.read(value, measures) for value in _each(given)])
     if array.ndim != 1:
         raise InputError("needs a flat sequence, with one value for each scenario")
     return array.astype(float, copy=False)
+
+
+def _unlabelled(given: Any) -> Any:
+    """A column of a pandas table as an array, and anything else as it is."""
+    return given.to_numpy() if hasattr(given, "to_numpy") else given
 
 
 def _statuses(field: Field, given: Any, scale: Scale) -> Column:
@@ -209,20 +219,14 @@ def _vetted(case: Case, edit: Edit, errors: dict[int, str]) -> Edit:
         with np.errstate(all="ignore"):
             breaches = list(KINDS[kind].breaches(trial))
         unfit += [(broken.reshape(-1, count), words) for broken, _, words in breaches]
-    if key == "diameter" and values.max() > _WIDEST_BORE and table[key][rows].max() < _WIDEST_BORE:
-        who = describe((kind, table.ids[rows[values.max(axis=1).argmax()]]))
-        message = (
-            f"{who} is given a diameter of {values.max():g} m. A bare number is in metres; "
-            f'write "{values.max():g} mm" if that is meant'
-        )
-        warnings.warn(message, ReadingNote, stacklevel=2)
+    note_slips(case, kind, key, rows, values)
     for broken, words in unfit:
-        for i, scenario in zip(*np.nonzero(broken)) if broken.any() else ():
-            who = describe((kind, table.ids[rows[i]]))
-            value = ""
+        for i, scenario in zip(*np.nonzero(broken)):
+            message = f"{describe((kind, table.ids[rows[i]]))} {words}"
             if isinstance(field, Number):
                 measures = dimension(case, kind, key, rows[i])
-                value = f": it is given {case.conditions.scale.show(values[i, scenario], measures)}"
-            errors.setdefault(int(scenario), f"{who} {words}{value}")
+                shown = case.conditions.scale.show(values[i, scenario], measures)
+                message += f": it is given {shown}"
+            errors.setdefault(int(scenario), message)
             values[i, scenario] = table[key][rows[i]]
     return edit

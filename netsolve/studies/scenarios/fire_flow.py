@@ -12,11 +12,13 @@ from netsolve.base.arrays import Array, Indices, Mask
 from netsolve.base.errors import InputError, Notice, listing
 from netsolve.base.json_values import json_value
 from netsolve.network.network import Network, si_scale
-from netsolve.results.solution import FORMAT, ById, Solution, import_pandas, results_of
+from netsolve.results.by_id import ById
+from netsolve.results.solution import FORMAT, Solution, import_pandas, results_of
 from netsolve.solvers.run import HEAD_TOLERANCE
 from netsolve.studies.model import Model, prepared
 from netsolve.studies.scenarios.batches import Batcher
 from netsolve.studies.scenarios.changes import Edit
+from netsolve.studies.scenarios.peak import peak_not_tested
 from netsolve.studies.scenarios.sweep import select
 from netsolve.studies.scenarios.workers import Progress, Workers, reporter
 
@@ -107,7 +109,7 @@ def fire_flow(
     compiled = model.kernel_pays(_USUAL_TRIALS * len(hydrants))
     base = model.cold_solve(compiled=compiled)
     case, results = results_of(base).case, results_of(base)
-    required = si_scale(model.network).read(pressure, "pressure")
+    required = si_scale(case.settings).read(pressure, "pressure")
     if not np.isfinite(required) or not results.absolute.all():
         raise InputError("fire flow needs a finite pressure, and a network with a fixed head")
     needed = case.elevation + required / case.conditions.weight
@@ -119,6 +121,7 @@ def fire_flow(
             f'write "{required:g} psi", "{required:g} m" or the like if that is meant'
         )
         warnings.append(Notice("likely-slip", message))
+    warnings += peak_not_tested(model)
     if watch is None and (low := tuple(ids[i] for i in watched if spare[i] < 0)):
         watched = watched[spare[watched] >= 0]
         message = (
@@ -146,7 +149,7 @@ def fire_flow(
             "above it, a valve cannot hold its setting or the network has no steady state"
         )
         warnings.append(Notice("limited-by-link", message, stopped))
-    by_name = ById({name: i for i, name in enumerate(names)}, flow, "junction that was tested")
+    by_name = ById(names, flow, "junction that was tested")
     return FireFlows(base, required, names, by_name, dict(zip(names, limiting)), warnings)
 
 

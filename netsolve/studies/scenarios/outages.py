@@ -12,11 +12,13 @@ from netsolve.base.arrays import Array, Indices
 from netsolve.base.json_values import json_value
 from netsolve.elements import LINK_KINDS
 from netsolve.network.network import Network
-from netsolve.results.solution import FORMAT, ById, Solution, import_pandas, results_of
+from netsolve.results.by_id import ById
+from netsolve.results.solution import FORMAT, Solution, import_pandas, results_of
 from netsolve.solvers.run import HEAD_TOLERANCE
 from netsolve.studies.model import Model, prepared
 from netsolve.studies.scenarios.batches import Batcher
 from netsolve.studies.scenarios.changes import Edit
+from netsolve.studies.scenarios.peak import peak_not_tested
 from netsolve.studies.scenarios.sweep import select
 from netsolve.studies.scenarios.workers import Progress, Workers, reporter
 
@@ -47,7 +49,7 @@ class Outages:
     lowest_pressure: ById
     errors: dict[str, str]
     warnings: dict[str, str]
-    """The outages in which a pressure valve cannot hold its setting."""
+    """The outages in which a valve cannot hold its setting, or a pump may surge or cavitate."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `netsolve outages --json` prints, with the links in rank order."""
@@ -92,6 +94,7 @@ def outages(
     chosen = select(links, elements.link_index, "link")
     compiled = model.kernel_pays(_EFFORT * len(chosen))
     base = model.cold_solve(compiled=compiled)
+    base.warnings.extend(peak_not_tested(model))
     batcher = Batcher(model, base, HEAD_TOLERANCE, compiled)
     before = results_of(base).head[results_of(base).within]
     chunks, done = batcher.chunks(len(chosen)), 0
@@ -112,9 +115,9 @@ def outages(
     order = np.lexsort((-fall, -np.round(np.nan_to_num(unserved, nan=np.inf), 12)))
     names = [elements.links[link] for link in chosen[order]]
     nodes = np.array([*elements.nodes, None], object)[np.where(fall > 0, worst, -1).astype(int)]
-    index, weight = {name: i for i, name in enumerate(names)}, model.case.conditions.weight
+    weight = model.case.conditions.weight
     columns = (unserved, fall * weight, nodes, lowest * weight)
-    lost, fallen, where, least = (ById(index, c[order], "link that was closed") for c in columns)
+    lost, fallen, where, least = (ById(names, c[order], "link that was closed") for c in columns)
     errors, warnings = ({n: own[n] for n in names if n in own} for own in (errors, warnings))
     return Outages(base, names, lost, fallen, where, least, errors, warnings)
 

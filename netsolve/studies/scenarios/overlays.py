@@ -82,10 +82,8 @@ class Overlayer:
         return self._case.spans[edit.kind].start + edit.rows
 
     def _closures(self, packed: Packed, edit: Edit) -> Iterator[Overlay]:
-        rows, shut = (
-            np.searchsorted(packed.layout.switches.links, self._links(edit)),
-            edit.values >= 0,
-        )
+        rows = np.searchsorted(packed.layout.switches.links, self._links(edit))
+        shut = edit.values >= 0
         for field in ("lower", "upper"):
             yield Overlay(
                 field, rows, np.where(shut, 0.0, getattr(packed.problem, field)[rows, None])

@@ -41,7 +41,7 @@ class Sweep:
     converged: Mask
     errors: dict[int, str]
     warnings: dict[int, str]
-    """The scenarios in which a pressure valve cannot hold its setting."""
+    """The scenarios in which a valve cannot hold its setting, or a pump may surge or cavitate."""
     _elevation: Array
     _weight: float
 

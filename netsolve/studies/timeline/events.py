@@ -36,6 +36,7 @@ def whole_if_so(seconds: float) -> float:
 def events_of(stepper: Stepper) -> list[Event]:
     case, controls = stepper.case, stepper.model.controls
     actions, events = actions_of(controls.rules), []
+    running = _running_at_first(stepper)
     for time, *numbers, value in stepper.log.rows[: stepper.log.used[0]].tolist():
         cause, source, element, state = map(int, numbers)
         if cause == TANK:
@@ -56,8 +57,19 @@ def events_of(stepper: Stepper) -> list[Event]:
         else:  # the source of a change is whether it gave a setting
             who, setting = "a change", value if source else None
         message = f'{who} {_VERBS[status]} "{name}"'
+        if setting is None and status == "open" and running.get(element):
+            message = f'{who} sets "{name}" back to a speed of {value:g}'
+        if element in running:
+            running[element] = status != "closed"
         if setting is not None:
             dimension = attribute_dimension("setting", link_row(case, element))
             message = f'{who} sets "{name}" to {case.conditions.scale.show(setting, dimension)}'
         events.append(Event(whole_if_so(time), CAUSES[cause], name, message))
-    return events
+    return sorted([*events, *stepper.changes], key=lambda event: event.time)
+
+
+def _running_at_first(stepper: Stepper) -> dict[int, bool]:
+    """For each pump that has no pattern. To open one that is running is to reset its speed."""
+    case = stepper.model.uncontrolled
+    pumps = range(len(case.closed))[case.spans.get("pump", slice(0, 0))]
+    return {link: not case.closed[link] for link in pumps if link not in stepper.patterns.pumps}

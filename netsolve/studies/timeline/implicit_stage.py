@@ -99,11 +99,12 @@ class ImplicitStage:
         tanks, free, count = self.tanks, self.free, len(self.free)
         level = np.array([level_at(tanks, tank, self.volume[tank]) for tank in free])
         area = np.array([area_at(tanks, tank, at) for tank, at in zip(free, level)])
-        straight = tanks.points[free] == 2
+        volumes, levels = tanks.level_curves[free].transpose(2, 0, 1)
+        straight = np.isnan(levels[:, 2:]).all(axis=1)
         head = tanks.bottom[free] + level * straight
         laws = Laws(straight * self.seconds / area, np.ones(count), head)
-        inflows = (tanks.volumes[free] - self.volume[free, None]) / self.seconds
-        laws.add(~straight, piecewise, np.stack([inflows, tanks.levels[free]], axis=2))
+        inflows = (volumes - self.volume[free, None]) / self.seconds
+        laws.add(~straight, piecewise, np.stack([inflows, levels], axis=2))
         return laws
 
     def _topology(self, old: Topology) -> Topology:

@@ -8,30 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from netsolve.base.errors import InputError, suggestion
+from netsolve.base.errors import InputError
 from netsolve.base.fields import is_unknown
-from netsolve.base.units import SI_BASE, Scale
+from netsolve.network.network import si_scale
 from netsolve.solvers.problem.case import OPERATIONS
 from netsolve.solvers.problem.orders import CLOSED, order_of
 from netsolve.studies.scenarios.changes import Edit, as_given, edited_columns
-from netsolve.studies.scenarios.edits import SWEPT, locate, read_scenario
+from netsolve.studies.scenarios.edits import SWEPT, check_keywords, dimension, locate, read_scenario
 from netsolve.studies.timeline.accounts import DELIVERED, SUPPLIED
+from netsolve.studies.timeline.events import Event, whole_if_so
 from netsolve.studies.timeline.stepping import Stepper
 from netsolve.studies.timeline.switching import CHANGE, order
 from netsolve.studies.timeline.tanks import volume_at
-
-_KEYS = (*SWEPT, "emitter")
 
 
 def make_changes(run: Stepper, values: Mapping[str, Any]) -> None:
     """Apply a sweep's keywords, and `emitter`, each with one value for each id."""
     swept: dict[str, dict[str, Any]] = {}
+    check_keywords(values, (*SWEPT, "emitter"), "a run cannot change")
     for key, by_id in values.items():
-        if key not in _KEYS:
-            hint = suggestion(key, _KEYS) or f" It can change {', '.join(_KEYS)}."
-            raise InputError(f'a run cannot change "{key}".{hint}')
-        if not hasattr(by_id, "items"):
-            raise InputError(f'{key} must map each id to its new value, as in {{"id": value}}')
         for name, value in by_id.items():
             try:
                 if key == "emitter":
@@ -50,6 +45,8 @@ def make_changes(run: Stepper, values: Mapping[str, Any]) -> None:
 
 def _apply(run: Stepper, edit: Edit) -> None:
     kind, key, rows, values = edit
+    if key not in OPERATIONS:
+        run.changes += tuple(_event(run, kind, key, *each) for each in zip(rows, values[:, 0]))
     if key in OPERATIONS:
         for row, value in zip(rows, values[:, 0]):
             _take_over(run, run.case.spans[kind].start + row, key, value)
@@ -61,15 +58,21 @@ def _apply(run: Stepper, edit: Edit) -> None:
         run.case = as_given(run.case.varied({kind: columns}), [edit])
 
 
+def _event(run: Stepper, kind: str, key: str, row: int, value: float) -> Event:
+    table, scale = run.case.tables[kind], run.case.conditions.scale
+    message = f'a change gives "{table.ids[row]}" a new {key}'
+    if not getattr(table.fields[key], "compound", None):
+        message += f", {scale.show(value, dimension(run.case, kind, key, row))}"
+    return Event(whole_if_so(run.time), "change", table.ids[row], message)
+
+
 def _take_over(run: Stepper, link: int, key: str, value: float) -> None:
     """A pump that is opened runs at the speed that it last had, or else at 1."""
     board = run.board
     if key == "status":
         stopped = value != CLOSED and order_of(run.case, link, "open", None)[1] == 1
-        status, setting = (
-            int(value),
-            1.0 if stopped and not board.operation.setting[link] else math.nan,
-        )
+        status = int(value)
+        setting = 1.0 if stopped and not board.operation.setting[link] else math.nan
     else:
         status, setting = order_of(run.case, link, None, value)
     board.taken_over[link] = False
@@ -88,11 +91,11 @@ def _set_level(run: Stepper, tank: int, level: float) -> None:
 
 
 def _set_emitter(run: Stepper, name: str, value: Any) -> None:
-    case, conditions = run.case, run.case.conditions
+    case = run.case
     kind, row = locate(case, "demand", name)
     if kind != "junction":
         raise InputError(f"a {kind} has no emitter")
-    scale = Scale(SI_BASE, conditions.weight, conditions.options.emitter_exponent)
+    scale = si_scale(case.settings)
     coefficient = case.tables[kind].fields["emitter"].read(0 if value is None else value, scale, {})
     if is_unknown(coefficient):
         raise InputError('it cannot be "?"')

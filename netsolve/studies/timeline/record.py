@@ -12,15 +12,16 @@ from netsolve.base.arrays import Array
 from netsolve.base.display import Displayed
 from netsolve.base.errors import InputError, Notice, SolveError, listing
 from netsolve.base.json_values import json_rows, json_value
-from netsolve.base.units import clock_face, to_si
+from netsolve.base.units import DAY, clock_face, is_time_of_day, to_si
 from netsolve.elements import LINK_KINDS, NODE_KINDS
 from netsolve.elements.parts.table import Column
+from netsolve.results.by_id import ById
 from netsolve.results.columns import Results
 from netsolve.results.printed_tables import counted
-from netsolve.results.solution import FORMAT, ById, Solution, import_pandas
+from netsolve.results.solution import FORMAT, Solution, import_pandas
 from netsolve.studies.timeline.accounts import balance
 from netsolve.studies.timeline.events import Event, events_of, whole_if_so
-from netsolve.studies.timeline.run_warnings import merged, run_notices
+from netsolve.studies.timeline.run_warnings import merged, of_machines, run_notices, with_lowest
 from netsolve.studies.timeline.solved_states import Course, State
 from netsolve.studies.timeline.stepping import Stepper
 from netsolve.studies.timeline.tanks import tank_table
@@ -101,15 +102,15 @@ class Simulation(Displayed):
         levels = [state.level for state in self._kept]
         return dict(zip(self._tanks, np.reshape(levels, (len(self._kept), len(self._tanks))).T))
 
-    @property
+    @cached_property
     def lowest_level(self) -> ById:
         return self._by_tank(self._stepper.accounts.lowest_level)
 
-    @property
+    @cached_property
     def highest_level(self) -> ById:
         return self._by_tank(self._stepper.accounts.highest_level)
 
-    @property
+    @cached_property
     def level_error(self) -> ById:
         """An estimate of the most by which the steps have put each tank's level out, in m."""
         return self._by_tank(self._stepper.drift.worst)
@@ -121,17 +122,17 @@ class Simulation(Displayed):
             raise SolveError(f"no state was solved: {self.error}")
         return solution_of(self._stepper, self._stepper.record.last)
 
-    @property
+    @cached_property
     def lowest_pressure(self) -> ById:
         """Each node's lowest pressure; NaN if it was always cut off."""
         lowest = self._stepper.accounts.lowest
         return self._by_node(np.where(np.isinf(lowest), np.nan, lowest))
 
-    @property
+    @cached_property
     def lowest_pressure_time(self) -> ById:
         return self._by_node(self._stepper.accounts.lowest_at)
 
-    @property
+    @cached_property
     def unserved_volume(self) -> ById:
         """The volume of each node's demand that was not served, in m³."""
         return self._by_node(self._stepper.accounts.unserved)
@@ -159,17 +160,27 @@ class Simulation(Displayed):
 
     @cached_property
     def warnings(self) -> list[Notice]:
-        """Each sort of warning of the reported states once, and then those of the whole run."""
-        states, last = self._kept, self._stepper.record.last
+        """Each sort of warning of the states once, and then those of the whole run."""
+        stepper, states, last = self._stepper, self._kept, self._stepper.record.last
         if last and not (states and states[-1].time == last.time):
             states = [*states, last]
-        found = merged((s.time, solution_of(self._stepper, s).warnings) for s in states)
-        return found + run_notices(self._stepper, {notice.code for notice in found})
+        found = merged((s.time, solution_of(stepper, s).warnings) for s in states)
+        # A pump may start and stop between two report times.
+        at_events = stepper.record.at_events
+        found += of_machines(((s.time, solution_of(stepper, s).warnings) for s in at_events), found)
+        found += run_notices(stepper, {notice.code for notice in found})
+        return [with_lowest(notice, stepper) for notice in found]
 
     def at(self, time: Any) -> Solution:
-        """The solution at a report time, an event or the end: seconds, or "6:30" or "12 h"."""
-        states, times = self._moments
-        gaps = np.abs(times - to_si(time, "time"))
+        """The solution at a report time, an event or the end.
+
+        It is counted from the start, in seconds or as "6:30" or "12 h"; but "6 pm" is the first
+        time that the clock reads that.
+        """
+        (states, times), seconds = self._moments, to_si(time, "time")
+        if is_time_of_day(time):
+            seconds = (seconds - self._stepper.timing.start_clock) % DAY
+        gaps = np.abs(times - seconds)
         if not (gaps < 0.5).any():
             known = listing([clock_face(t) for t in self.times], 4) or "none"
             raise InputError(f"{time} is not a report time. They are {known}")
@@ -179,18 +190,17 @@ class Simulation(Displayed):
         """A time-by-element table for each result, such as "pressure" and "flow"."""
         pd = import_pandas()
         index = pd.Index(self.times, name="time")
-        return {
+        tables = {
             name: pd.DataFrame(getattr(self, name), index, ids)
             for ids, names in ((self.nodes, NODE_RESULTS), (self.links, LINK_RESULTS))
             for name in names
         }
+        return tables | {"level": pd.DataFrame(self.level, index)}
 
     def to_dict(self) -> dict[str, Any]:
         """What `netsolve simulate --json` prints. Each value that varies is a list over `times`."""
-        nodes, links = (
-            self._series(NODE_KINDS, NODE_RESULTS),
-            self._series(LINK_KINDS, LINK_RESULTS),
-        )
+        nodes = self._series(NODE_KINDS, NODE_RESULTS)
+        links = self._series(LINK_KINDS, LINK_RESULTS)
         for name, levels in self.level.items():
             nodes[name]["level"] = levels.tolist()
             for key in ("lowest_level", "highest_level", "level_error"):
@@ -249,10 +259,10 @@ class Simulation(Displayed):
         return rows
 
     def _by_tank(self, values: Array) -> ById:
-        return ById({name: row for row, name in enumerate(self._tanks)}, values, "tank")
+        return ById(self._tanks, values, "tank")
 
     def _by_node(self, values: Array) -> ById:
-        return ById(self._elements.node_index, values, "node")
+        return ById(self.nodes, values, "node")
 
 
 def stepper_of(simulation: Simulation) -> Stepper:
@@ -272,7 +282,7 @@ def moments_of(simulation: Simulation) -> list[float]:
 
 def solution_of(stepper: Stepper, state: State) -> Solution:
     answer = replace(state.answer, case=state.answer.case.bare())
-    return Solution(stepper.model.network, stepper.method, answer, state.run)
+    return Solution(stepper.model.network, stepper.method, answer, state.run, _is_steady=False)
 
 
 def _states(stepper: Stepper) -> list[State]:

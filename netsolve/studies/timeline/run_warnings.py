@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,7 @@ _MOST_IMBALANCE = 1e-3
 _MOST_LEVEL_ERROR = 0.1
 """Shares: of the water that a run moves, and of a tank's range."""
 _HUNTS = 3
+_MACHINES = ("pump", "valve", "turbine")
 _NO_VOLUME = 1e-6
 
 
@@ -31,9 +33,7 @@ def merged(found: Iterable[tuple[float, list[Notice]]]) -> list[Notice]:
     seen: dict[tuple[str, str], list[tuple[float, Notice]]] = {}
     for time, notices in found:
         for notice in notices:
-            own = notice.code.startswith(("pump", "valve", "turbine"))
-            key = notice.code, notice.elements[0] if own else ""
-            seen.setdefault(key, []).append((time, notice))
+            seen.setdefault(_sort_of(notice), []).append((time, notice))
     once = []
     for each in seen.values():
         (time, first), others = each[0], len(each) - 1
@@ -43,9 +43,45 @@ def merged(found: Iterable[tuple[float, list[Notice]]]) -> list[Notice]:
     return once
 
 
+def of_machines(found: Iterable[tuple[float, list[Notice]]], told: list[Notice]) -> list[Notice]:
+    """The first warning of each sort for each pump, valve and turbine, unless it has been told."""
+    seen, fresh = set(map(_sort_of, told)), []
+    for time, notices in found:
+        for notice in notices:
+            if notice.code.startswith(_MACHINES) and _sort_of(notice) not in seen:
+                seen.add(_sort_of(notice))
+                fresh += merged([(time, [notice])])
+    return fresh
+
+
+def _sort_of(notice: Notice) -> tuple[str, str]:
+    return notice.code, notice.elements[0] if notice.code.startswith(_MACHINES) else ""
+
+
+def with_lowest(notice: Notice, run: Stepper) -> Notice:
+    """A warning of negative pressure tells of its first time, which need not be the worst."""
+    if notice.code != "negative-pressure":
+        return notice
+    nodes = [run.case.elements.node_index[name] for name in notice.elements]
+    node = nodes[run.accounts.lowest[nodes].argmin()]
+    lowest = run.case.conditions.scale.show(run.accounts.lowest[node], "pressure")
+    if lowest in notice.message:
+        return notice
+    when = clock_face(run.accounts.lowest_at[node])
+    return replace(notice, message=f"{notice.message}. The lowest is {lowest}, at {when}")
+
+
 def run_notices(run: Stepper, codes: set[str]) -> list[Notice]:
     """`codes` are those of the warnings that the reported states have given."""
-    finders = (_imbalance, _level_errors, _turned_away, _hunting, _lost_orders, _quality)
+    finders = (
+        _imbalance,
+        _level_errors,
+        _turned_away,
+        _hunting,
+        _lost_orders,
+        _ideal_pumps,
+        _quality,
+    )
     return [*_between_reports(run, codes), *(notice for find in finders for notice in find(run))]
 
 
@@ -180,9 +216,22 @@ def _lost_orders(run: Stepper) -> Iterator[Notice]:
             yield Notice("rule-conflict", message, names)
 
 
+def _ideal_pumps(run: Stepper) -> Iterator[Notice]:
+    pumps = run.case.tables.get("pump")
+    if pumps is None or run.case.conditions.options.pump_efficiency:
+        return
+    unrated = ~pumps.any_given("efficiency", "efficiency_curve")
+    if names := _named(pumps.ids, unrated & (run.accounts.cost != 0)):
+        message = (
+            f"the energy of pump {listing(names)} is costed as if it were 100% efficient. "
+            "Give its efficiency, or a pump_efficiency in the options"
+        )
+        yield Notice("efficiency-assumed", message, names)
+
+
 def _quality(run: Stepper) -> Iterator[Notice]:
     lines = (
-        line.split(";")[0].split() for line in origin_of(run.model.network).kept.get("OPTIONS", [])
+        line.split(";")[0].split() for line in origin_of(run.case.settings).kept.get("OPTIONS", [])
     )
     asked = [words[1] for words in lines if words[1:] and words[0].upper().startswith("QUAL")]
     if asked and not asked[-1].upper().startswith("NONE"):

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import copy
+import math
+import warnings
 from typing import Any
 
-from netsolve.base.errors import InputError, SolveError, listing
-from netsolve.base.units import clock_face, to_si
+from netsolve.base.errors import InputError, LikelySlip, SolveError, listing
+from netsolve.base.fields import LARGEST
+from netsolve.base.units import DAY, clock_face, is_bare, is_time_of_day, to_si
 from netsolve.elements.parts.settings import Times
 from netsolve.network.network import Network
 from netsolve.results.solution import Solution
 from netsolve.solvers.methods import method_name
 from netsolve.solvers.run import HEAD_TOLERANCE
+from netsolve.studies.misreadings.slip import in_seconds
 from netsolve.studies.model import Model, prepared
 from netsolve.studies.prepared import Prepared
 from netsolve.studies.scenarios.workers import Progress, reporter
@@ -25,6 +29,7 @@ from netsolve.studies.timeline.timing import Timing, timing_of
 MOST_STEPS = 10_000_000
 MOST_VALUES = 300_000_000
 """Report times × (nodes + links). Each takes about 20 bytes."""
+_WEEK_IN_HOURS = 168
 _WATCHED_STEPS = 5_000
 """So many steps that average under half a second each show a run that will not end."""
 
@@ -58,13 +63,13 @@ class LiveRun:
         return Simulation(self._stepper, str(self._error) if self._error else None)
 
     def advance(self, duration: Any, *, progress: Progress | None = None) -> Solution:
-        """Go on for seconds, or a time such as "15 min", and give the state then.
+        """Go on for seconds, for such as "15 min", or until such as "6 pm", and give the state.
 
         A SolveError leaves the run at the time that has no solution, where a `change` may mend it.
         Ctrl-C leaves it as it was before the call.
         """
         stepper, tell = self._stepper.copy(), reporter(progress)
-        end = whole_if_so(stepper.time + Times(duration=to_si(duration, "time")).duration)
+        end = whole_if_so(stepper.time + _seconds_ahead(stepper, duration))
         _check_size(stepper, end)
         if self._error:
             raise self._error
@@ -138,6 +143,7 @@ def simulate(
     model, tell = prepared(network), reporter(progress)
     end = round((model.patterns.times if duration is None else Times(duration=duration)).duration)
     timing = _timing(model, step, level_tolerance)
+    _doubt_hours(duration, timing)
     if timing.report_start > end:
         timing = timing._replace(report_start=0.0)
     stepper = Stepper(model, timing, method_name(method), tolerance)
@@ -147,6 +153,23 @@ def simulate(
     except SolveError as error:
         raise _failure(stepper, error) from None
     return Simulation(stepper)
+
+
+def _seconds_ahead(stepper: Stepper, given: Any) -> float:
+    seconds = to_si(given, "time")
+    if is_time_of_day(given):
+        return (seconds - stepper.timing.start_clock - stepper.time) % DAY or DAY
+    if not 0 <= seconds <= LARGEST:
+        raise InputError(f"a run can be advanced only by a time of at least 0, not {given!s:.60}")
+    return seconds
+
+
+def _doubt_hours(duration: Any, timing: Timing) -> None:
+    """EPANET's times are in hours. A run that ends within its first step was not meant."""
+    first_step = min(timing.step, timing.pattern_step)
+    seconds = to_si(str(duration), "time") if is_bare(str(duration)) else 0
+    if 0 < seconds <= _WEEK_IN_HOURS and seconds < first_step < math.inf:
+        warnings.warn(f"the duration is {in_seconds(seconds)}", LikelySlip, stacklevel=3)
 
 
 def _step_to(stepper: Stepper, end: float, tell: Progress) -> None:

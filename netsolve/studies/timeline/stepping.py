@@ -22,6 +22,7 @@ from netsolve.studies.prepared import Prepared
 from netsolve.studies.timeline import accounts as totals
 from netsolve.studies.timeline import switching
 from netsolve.studies.timeline.chosen_steps import ChosenStep
+from netsolve.studies.timeline.events import Event
 from netsolve.studies.timeline.fixed_steps import take_fixed_step
 from netsolve.studies.timeline.level_error import (
     PROBE_TOLERANCE,
@@ -93,6 +94,8 @@ class Stepper:
         self.drift, self.prompt = no_drift(len(self.limits)), PromptRules(timing)
         self.hunting: dict[str, float] = {}
         """When the controls on each link were first found to undo each other."""
+        self.changes: tuple[Event, ...] = ()
+        """The user's changes to anything but a link's operation, which the log has."""
         self.record = Record(case)
         self.start: Outcome | None = None
         self._period = self.patterns.period(0)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
-from netsolve.base.units import HOUR, Scale, clock_face
+from netsolve.base.units import DAY, HOUR, Scale, clock_face
 from netsolve.results.printed_tables import PrintedTable, counted, heading, printed_table
 from netsolve.studies.timeline.accounts import JOULES_PER_KWH, water_moved
 from netsolve.studies.timeline.record import Simulation, stepper_of
@@ -22,13 +22,16 @@ def run_facts(simulation: Simulation, scale: Scale) -> Iterator[tuple[str, str]]
         "Simulated",
         f"{clock_face(stepper.time)} h in {steps}; {counted(len(simulation.times), 'report time')}",
     )
+    if start := stepper.timing.start_clock:
+        yield "Times", f"are counted from the start, when the clock reads {clock_face(start)}"
     if errors := simulation.level_error:
         worst, tolerance = max(errors, key=errors.__getitem__), stepper.timing.level_tolerance
         how = f"steps chosen for {show(tolerance, 'length')}" if tolerance else "fixed steps"
         yield "Level error", f"about {rough_length(errors[worst], scale)} at {worst}, with {how}"
     for row in _lowest(simulation, scale).rows[:1]:
         pressure = show(simulation.lowest_pressure[row[0]], "pressure")
-        yield "Lowest pressure", f"{pressure} at {row[0]}, at {row[2]}"
+        on_clock = f" ({row[3]} on the clock)" if start else ""
+        yield "Lowest pressure", f"{pressure} at {row[0]}, at {row[2]}{on_clock}"
     names = ("supplied", "delivered", "leaked", "spilt", "stored")
     yield (
         "Volumes",
@@ -74,12 +77,24 @@ def run_tables(simulation: Simulation, scale: Scale) -> list[PrintedTable]:
         ),
         PrintedTable("Pumps", ["Pump", "Running (h)", peak, "Energy (kWh)", "Cost"], pumps),
         _lowest(simulation, scale),
-        PrintedTable(
-            "Events",
-            ["Time", "Event"],
-            [[clock_face(e.time), e.message] for e in simulation.events],
-        ),
+        _events(simulation),
     ]
+
+
+def _events(simulation: Simulation) -> PrintedTable:
+    times = [event.time for event in simulation.events]
+    columns = {
+        "Time": list(map(clock_face, times)),
+        "Event": [event.message for event in simulation.events],
+        **_on_the_clock(simulation, times),
+    }
+    return PrintedTable("Events", list(columns), list(map(list, zip(*columns.values()))))
+
+
+def _on_the_clock(simulation: Simulation, times: Iterable[float]) -> dict[str, list[str]]:
+    """A further column, for a run that does not start at midnight."""
+    start = stepper_of(simulation).timing.start_clock
+    return {"Clock": [clock_face((start + time) % DAY) for time in times]} if start else {}
 
 
 def _lowest(simulation: Simulation, scale: Scale) -> PrintedTable:
@@ -89,6 +104,7 @@ def _lowest(simulation: Simulation, scale: Scale) -> PrintedTable:
         "junction": simulation.nodes,
         "pressure": pressure,
         "when": [clock_face(time) for time in simulation.lowest_pressure_time.values()],
+        **_on_the_clock(simulation, simulation.lowest_pressure_time.values()),
     }
     order = np.argsort(pressure[:junctions], kind="stable")
     return printed_table("Lowest pressures", columns, scale, order[~np.isnan(pressure[order])])

@@ -189,10 +189,8 @@ def log_limits(log: Log, time: float, tanks: Tanks, water: Water, limits: Indice
     """
     for tank in range(len(limits)):
         if limit_reached(tanks, tank, water.level[tank], LEVEL_TOLERANCE) != limits[tank]:
-            before, limits[tank] = (
-                limits[tank],
-                limit_reached(tanks, tank, water.level[tank], tanks.near),
-            )
+            before = limits[tank]
+            limits[tank] = limit_reached(tanks, tank, water.level[tank], tanks.near)
             if limits[tank] != 0 and limits[tank] != before:
                 add_event(log, time, TANK, 0, tank, limits[tank], math.nan)
 

@@ -13,7 +13,7 @@ from netsolve.base.errors import Fault
 from netsolve.elements import KINDS
 from netsolve.elements.parts.table import Table
 from netsolve.elements.tank import LEVEL_TOLERANCE
-from netsolve.physics.curves import pack
+from netsolve.physics.curves import on_curve, pack
 from netsolve.physics.losses import circle_area
 from netsolve.solvers.problem.case import Case
 from netsolve.solvers.problem.orders import ACTIVE, Operation
@@ -29,10 +29,10 @@ class Tanks(NamedTuple):
     """What does not change. Tanks are the last nodes, from number `first`."""
 
     first: int
-    levels: Array
-    volumes: Array
-    """The points of each tank's shape, as [tank, point]. A cylinder has two."""
-    points: Indices
+    volume_curves: Array
+    """Each tank's points of level and volume, packed. A cylinder has two."""
+    level_curves: Array
+    """The same, as volume and level."""
     min_level: Array
     max_level: Array
     least: Array
@@ -91,9 +91,8 @@ def tanks_of(case: Case, fixed_steps: bool) -> Tanks:
     holding = np.flatnonzero((sense != 0) & (node >= first))
     tanks = Tanks(
         first=first,
-        levels=shapes[:, :, 0].copy(),
-        volumes=shapes[:, :, 1].copy(),
-        points=np.sum(~np.isnan(shapes[:, :, 0]), axis=1),
+        volume_curves=shapes,
+        level_curves=shapes[:, :, ::-1].copy(),
         min_level=table["min_level"].copy(),
         max_level=np.nan_to_num(table["max_level"], nan=np.inf),
         least=np.empty(len(table)),
@@ -120,19 +119,17 @@ def water_at(tanks: Tanks, level: Array) -> Water:
 
 @compilable
 def volume_at(tanks: Tanks, tank: int, level: float) -> float:
-    return _along(tanks.levels, tanks.volumes, tank, tanks.points[tank], level)
+    return float(on_curve(level, tanks.volume_curves[tank])[0])
 
 
 @compilable
 def level_at(tanks: Tanks, tank: int, volume: float) -> float:
-    return _along(tanks.volumes, tanks.levels, tank, tanks.points[tank], volume)
+    return float(on_curve(volume, tanks.level_curves[tank])[0])
 
 
 @compilable
 def area_at(tanks: Tanks, tank: int, level: float) -> float:
-    levels, volumes = tanks.levels, tanks.volumes
-    i = _stretch(levels, tank, tanks.points[tank], level)
-    return (volumes[tank, i + 1] - volumes[tank, i]) / (levels[tank, i + 1] - levels[tank, i])
+    return float(on_curve(level, tanks.volume_curves[tank]).slope)
 
 
 def volumes_at(tanks: Tanks, level: Array) -> Array:
@@ -141,22 +138,6 @@ def volumes_at(tanks: Tanks, level: Array) -> Array:
 
 def levels_at(tanks: Tanks, volume: Array) -> Array:
     return np.array([level_at(tanks, tank, value) for tank, value in enumerate(volume)], float)
-
-
-@compilable
-def _stretch(x: Array, row: int, points: int, at: float) -> int:
-    """Which straight stretch of a curve holds `at`. The first and last go on for ever."""
-    i = 0
-    while i < points - 2 and x[row, i + 1] < at:
-        i += 1
-    return i
-
-
-@compilable
-def _along(x: Array, y: Array, row: int, points: int, at: float) -> float:
-    i = _stretch(x, row, points, at)
-    slope = (y[row, i + 1] - y[row, i]) / (x[row, i + 1] - x[row, i])
-    return y[row, i] + slope * (at - x[row, i])
 
 
 @compilable

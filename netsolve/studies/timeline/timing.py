@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from netsolve.base.compilable import compilable
 from netsolve.base.fields import Number
 from netsolve.base.units import Scale
-from netsolve.elements.parts.settings import FINEST_LEVEL, Options, read_settings
+from netsolve.elements.parts.settings import FINEST_LEVEL, Options, came_from_epanet, read_settings
 from netsolve.solvers.problem.patterns import Patterns
 
 DEFAULT_LEVEL_TOLERANCE = 1e-3
@@ -39,7 +39,7 @@ def timing_of(patterns: Patterns, options: Options, step: Any, level_tolerance: 
     times, asked = patterns.times, read_settings(_KEYWORDS, given, Scale(), "times")
     tolerance = asked.get("level_tolerance")
     if step is None and tolerance is None:
-        fixed = "hydraulic_step" in times.changed() or _came_from_epanet(options)
+        fixed = "hydraulic_step" in times.changed() or came_from_epanet(options)
         tolerance = times.level_tolerance or (None if fixed else DEFAULT_LEVEL_TOLERANCE)
     stated = asked.get("step", times.hydraulic_step)
     nominal = round(min(stated, times.pattern_step, times.report_step))
@@ -56,12 +56,6 @@ def timing_of(patterns: Patterns, options: Options, step: Any, level_tolerance: 
         level_tolerance=tolerance or 0.0,
         rules_wait=fixed or times.rule_step is not None,
     )
-
-
-def _came_from_epanet(options: Options) -> bool:
-    """Every network read from an .inp has these, also one stored without its step of an hour."""
-    constants = options.manning_constants, options.friction
-    return constants == ("epanet", "swamee-jain") and options.pump_efficiency is not None
 
 
 @compilable

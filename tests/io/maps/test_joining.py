@@ -127,3 +127,23 @@ def test_ky4s_loose_ends_are_listed_and_then_joined(corpus, noted):
     network, notes = noted(path, snap="12.5 m", **given)
     assert (parts(network), "1 island" in notes) == (2, True)
     assert len(network.graph) == approx(964, rel=0.01)
+
+
+def test_a_point_valve_holds_its_pressure_at_its_own_elevation(layer, noted):
+    valve = {"kind": "valve", "type": "prv", "setting": "20 m", "diameter_mm": 100}
+    path = layer(
+        "main",
+        MAIN,
+        ((0, 0), {"name": "R", "head_m": 340}),
+        ((40, 0), {"name": "V", "elevation_m": 305} | valve),
+        ((100, 0), {"name": "E", "elevation_m": 300}),
+    )
+    network, notes = noted(path)
+    assert ns.solve(network).head["E"] == approx(325)
+    assert "elevation" not in notes
+
+
+def test_degrees_that_are_called_a_grid_get_a_note(layer, noted):
+    for line, is_noted in (([(-1, 52), (-1.01, 52)], True), (MAIN, False)):
+        path = layer("main", line, (line[0], {"head_m": 40}), crs=None)
+        assert ("coordinates are degrees" in noted(path, crs="EPSG:27700")[1]) == is_noted

@@ -106,7 +106,7 @@ then = "pipe 1 status = open"
         (2, "not a unit of flow"), (4, "finite"), (6, 'Did you mean "elevation"'),
         (7, '"J12" is given twice'), (9, "length must be greater than 0"),
         (9, "not a unit of diameter"), (9, 'Did you mean "J12"'), (10, "comma"), (11, "quotes"),
-        (12, "needs to"), (16, "not a known unit"), (17, 'Did you mean "pumps"'), (20, "status"),
+        (12, "needs to"), (16, "takes no unit"), (17, 'Did you mean "pumps"'), (20, "status"),
         (23, '"T9", which is not a node'),
     ]  # fmt: skip
     found = faults(saved("bad.toml", text))

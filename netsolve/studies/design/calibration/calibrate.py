@@ -10,7 +10,7 @@ import numpy as np
 
 from netsolve.base.arrays import Array, Mask
 from netsolve.base.errors import InputError, Notice, SolveError, listing
-from netsolve.network.network import Network
+from netsolve.network.network import Network, as_network
 from netsolve.studies.design.calibration import statistics
 from netsolve.studies.design.calibration.field_tests import read_tests
 from netsolve.studies.design.calibration.fit import Calibration, FittedGroup, FittedReading
@@ -53,12 +53,13 @@ def calibrate(
     a reading's name; a reading may also be a pair with its own. It may be a share, such as "2%".
     Where none is given, it is estimated from the scatter.
     """
+    network = as_network(network)
     case = Prepared(network).uncontrolled
     fitting = Fitting(network, case, read_groups(case, groups), read_tests(case, tests, accuracy))
     before = computed(solve_tests(network, fitting.tests), fitting.tests)
     readings = [(test.name, reading) for test in fitting.tests for reading in test.readings]
-    for row in np.flatnonzero(np.isnan(before + fitting.at(fitting.start).computed)):
-        test, reading = readings[row]
+    if (cut_off := np.isnan(before + fitting.at(fitting.start).computed)).any():
+        test, reading = readings[cut_off.argmax()]
         raise InputError(f'test "{test}": {reading.name} is cut off, so it cannot have been read')
 
     weights = _Weights.of(fitting)

@@ -44,9 +44,10 @@ def read_tests(case: Case, given: Any, accuracy: Any) -> list[FieldTest]:
             raise InputError(f'test "{name}": {error}') from None
         tests.append(FieldTest(name, test, readings))
     known = [*PROBED, *(reading.name for test in tests for reading in test.readings)]
-    for key in (key for key in usual if key not in known):
-        hint = suggestion(key, known)
-        raise InputError(f'accuracy: "{key}" is not head, pressure, flow or a reading.{hint}')
+    for key in usual:
+        if key not in known:
+            hint = suggestion(key, known)
+            raise InputError(f'accuracy: "{key}" is not head, pressure, flow or a reading.{hint}')
     return tests
 
 

@@ -59,7 +59,7 @@ class Sensitivity:
     def warnings(self) -> list[Notice]:
         """The solution's, and where a state is about to change."""
         solved = results_of(self.solution)
-        controls = Controls(self.solution.network, solved.case)
+        controls = Controls(solved.case.settings, solved.case)
         return [*self.solution.warnings, *near_changes(solved, controls)]
 
     def __getitem__(self, result: str) -> dict[str, float]:
@@ -99,7 +99,7 @@ def sensitivity(
     as "diameter", "roughness", "demand", "level", "speed" or "setting"; "pump.head" names one
     kind's. A Solution is not solved again.
     """
-    solution = _solved(network)
+    solution = network if isinstance(network, Solution) else solve(network)
     solved = results_of(solution)
     named = isinstance(results, Iterable) and not isinstance(results, str)
     names = [str(name).strip() for name in (results if named else [results])]
@@ -110,12 +110,6 @@ def sensitivity(
     values = jacobian(solved, probes, [varied]) + 0.0
     values[:, _unsupplied(solved, varied)] = np.nan
     return Sensitivity(names, to, values, solution, varied)
-
-
-def _solved(network: Network | Model | Solution) -> Solution:
-    if isinstance(network, Solution):
-        return network
-    return network.solve() if isinstance(network, Model) else solve(network)
 
 
 def read_probe(text: str, elements: Elements) -> Probe:

@@ -14,7 +14,7 @@ from netsolve.base.errors import InputError, listing, suggestion
 from netsolve.base.fields import Number, is_unknown
 from netsolve.base.units import Scale
 from netsolve.elements.parts.walls import WALL_FIELDS, WALL_LAWS
-from netsolve.network.network import Network, si_scale, store_of
+from netsolve.network.network import Network, as_network, si_scale, store_of
 from netsolve.network.validation import Elements, validate
 from netsolve.solvers.numerics.graphs import components
 from netsolve.studies.prepared import Prepared
@@ -87,8 +87,7 @@ def _as_in_graph(network: Network, *ids: str) -> list[Any]:
 def read_choices(
     network: Network, sizes: Any, pipes: Any, double: Any, tied: Any, new_pipe: Any
 ) -> Choices:
-    if not isinstance(network, Network):
-        raise InputError(f"expected a Network, such as ns.read(path) gives, not {network!r:.60}")
+    network = as_network(network)
     bores, prices = read_prices(sizes, si_scale(network))
     elements, network = validate(network), network.copy()
     rows = store_of(network).link_rows()
@@ -104,8 +103,9 @@ def read_choices(
     bought |= {name: _add_twin(network, elements, name, bores[-1]) for name in doubled}
     rows, wall = store_of(network).link_rows(), _wall(new_pipe, si_scale(network))
     for name in bought.values():
-        for law in WALL_LAWS if wall else ():
-            rows[name].pop(law, None)
+        if wall:
+            for law in WALL_LAWS:
+                rows[name].pop(law, None)
         rows[name].update(wall, diameter=float(bores[-1]))
     model = Prepared(network)
     index = model.case.elements.link_index
@@ -149,8 +149,9 @@ def _ids(given: Any) -> list[str]:
 
 def _pipe_ids(given: Any, known: Mapping[str, Any], what: str) -> list[str]:
     names = _ids(given)
-    for name in (name for name in names if name not in known):
-        raise InputError(f'{what}: "{name}" is not a pipe.{suggestion(name, known)}')
+    for name in names:
+        if name not in known:
+            raise InputError(f'{what}: "{name}" is not a pipe.{suggestion(name, known)}')
     return names
 
 
@@ -195,8 +196,9 @@ def _choice_of(tied: Any, bought: Mapping[str, str]) -> Indices:
     place, pairs = {name: i for i, name in enumerate(bought)}, [(0, 0)]
     sets = [] if tied is None else list(tied) if _is_list(tied) else [tied]
     for names in map(_ids, sets if any(map(_is_list, sets)) else [sets]):
-        for name in (name for name in names if name not in place):
-            raise InputError(f'tied: "{name}" is not being sized.{suggestion(name, place)}')
+        for name in names:
+            if name not in place:
+                raise InputError(f'tied: "{name}" is not being sized.{suggestion(name, place)}')
         if len({bought[name] == name for name in names}) > 1:
             raise InputError(f"tied: of {listing(names)}, some are sized and some doubled")
         pairs += [(place[names[0]], place[name]) for name in names]

@@ -8,16 +8,17 @@ import numpy as np
 
 from netsolve.base.arrays import Indices
 from netsolve.base.errors import Notice, SolveError
-from netsolve.base.units import clock_face
+from netsolve.base.units import DAY, HOUR
 from netsolve.results.columns import Results
 from netsolve.studies.design.sizing.choices import Choices
 from netsolve.studies.design.sizing.judge import SLACK, Judge, State
 from netsolve.studies.design.sizing.limits import LIMITS, UNSOLVED, Loading
 from netsolve.studies.design.sizing.sized import BillLine, BindingLimit, BoughtPipe
+from netsolve.studies.scenarios.peak import peak_demand
+from netsolve.studies.timeline.tanks import STILL_FLOW, tanks_of, volumes_at
 
 _MOST_WORK = 1_000_000
 """Trials times loadings times links, in finding the limits that bind."""
-_MOST_PERIODS = 400
 
 
 def bought(choices: Choices, design: Indices) -> tuple[list[BoughtPipe], list[BillLine]]:
@@ -97,7 +98,7 @@ def _shortfall(limit: BindingLimit, choices: Choices) -> str:
 
 def likely_slips(choices: Choices, loadings: list[Loading]) -> Iterator[Notice]:
     """Where the problem as stated is probably not the one that was meant."""
-    model, show = choices.model, choices.model.case.conditions.scale.show
+    model = choices.model
     pressures, gradients = (
         np.concatenate([loading.limits[key].values for loading in loadings])
         for key in ("min_pressure", "max_gradient")
@@ -108,14 +109,23 @@ def likely_slips(choices: Choices, loadings: list[Loading]) -> Iterator[Notice]:
     if (gradient := gradients.max(initial=0.0)) >= 1:
         message = f'max_gradient is {gradient:g} m in each metre. Was "{gradient:g} m/km" meant?'
         yield Notice("limit-in-si", message)
-    if not any("demand_factor" in loading.conditions for loading in loadings):
-        patterns = model.patterns
-        times = patterns.times.pattern_step * np.arange(min(patterns.lengths.max(), _MOST_PERIODS))
-        demands = np.array([patterns.system_demand(model.case, time) for time in times])
-        if demands.max() > 1.01 * demands[0]:
+    is_scaled = any("demand_factor" in loading.conditions for loading in loadings)
+    if not is_scaled and (peak := peak_demand(model)):
+        message = f"the sizes are for {peak}. Add a loading with a demand_factor"
+        yield Notice("peak-not-sized", message)
+
+
+def tanks_drawn_on(results: Results) -> Iterator[Notice]:
+    """A loading is one moment, at which a tank can give any flow."""
+    case, tanks = results.case, results.case.tables.get("tank")
+    if tanks is None:
+        return
+    shapes, show = tanks_of(case, fixed_steps=True), case.conditions.scale.show
+    stored = volumes_at(shapes, tanks["level"]) - shapes.least
+    for name, volume, outflow in zip(tanks.ids, stored, -results.demand[case.spans["tank"]]):
+        if outflow > STILL_FLOW and volume < outflow * DAY:
             message = (
-                f"the sizes are for the demand at the start, {show(demands[0], 'flow')}, but the "
-                f"patterns take it to {show(demands.max(), 'flow')} at "
-                f"{clock_face(times[demands.argmax()])}. Add a loading with a demand_factor"
+                f'the design draws {show(outflow, "flow")} from tank "{name}", which would empty '
+                f"it in {volume / outflow / HOUR:.2g} h. Simulate it, to see that the tank refills"
             )
-            yield Notice("peak-not-sized", message)
+            yield Notice("tank-drawn-on", message, (name,))

@@ -148,6 +148,8 @@ def _warnings_in(solutions: Mapping[str, Solution]) -> Iterator[Notice]:
     """Each once, with the first loading that has it."""
     seen = set()
     for name, solution in solutions.items():
-        for notice in (notice for notice in solution.warnings if notice not in seen):
-            seen.add(notice)
-            yield replace(notice, message=f'in loading "{name}", ' * bool(name) + notice.message)
+        where = f'in loading "{name}", ' if name else ""
+        for notice in (*solution.warnings, *findings.tanks_drawn_on(results_of(solution))):
+            if notice not in seen:
+                seen.add(notice)
+                yield replace(notice, message=where + notice.message)

@@ -199,7 +199,9 @@ class LoadingRows:
 
     def _excuse(self, row: Indices, *sizes: Any) -> None:
         """Let each row be missed by any multiple of each size, at the penalty."""
-        for size in sizes if self.penalty else ():
+        if not self.penalty:
+            return
+        for size in sizes:
             slack = np.full(len(row), -1)
             slack[row >= 0] = self.rows.unknowns(np.zeros(np.sum(row >= 0)), np.inf, self.penalty)
             self.rows.add(row, slack, size)

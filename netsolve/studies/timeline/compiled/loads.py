@@ -160,10 +160,8 @@ def take_period(loads: Loads, period: int) -> None:
         place = loads.firsts[pattern] + period % loads.lengths[pattern]
         loads.factors[pattern] = loads.values[place]
     for row in range(len(loads.head)):
-        node, head = (
-            loads.first_reservoir + row,
-            loads.head[row] * loads.factors[loads.head_of[row]],
-        )
+        node = loads.first_reservoir + row
+        head = loads.head[row] * loads.factors[loads.head_of[row]]
         loads.levels[node] = head - loads.elevation[node]
 
 

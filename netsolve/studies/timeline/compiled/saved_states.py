@@ -11,6 +11,7 @@ from netsolve.base.arrays import Array, Indices
 from netsolve.base.compilable import compilable
 from netsolve.solvers import steady_state
 from netsolve.solvers.check import Verdict
+from netsolve.solvers.kernel.lanes import copy
 from netsolve.solvers.kernel.work import MOST_ITERATIONS, Answer
 from netsolve.solvers.problem.case import Case
 from netsolve.solvers.problem.orders import Operation, operated
@@ -76,22 +77,16 @@ def new_rows(rows: int, answer: Answer, switches: Indices, tanks: int, course: A
 
 
 @compilable
-def copy_into(target: Array, source: Array) -> None:
-    for i in range(len(target)):
-        target[i] = source[i]
-
-
-@compilable
 def save_state(
     saved: SavedRows, time: float, answer: Answer, history: Array, view: View, kept: bool
 ) -> None:
     row = saved.used[0]
     saved.used[0] += kept
     saved.time[row] = time
-    copy_into(saved.flow[row], answer.flow)
-    copy_into(saved.head[row], answer.head)
-    copy_into(saved.level[row], view.water.level)
-    copy_into(saved.history[row], history)
+    copy(answer.flow, saved.flow[row])
+    copy(answer.head, saved.head[row])
+    copy(view.water.level, saved.level[row])
+    copy(history, saved.history[row])
     for switch in range(len(saved.switches)):
         saved.states[row, switch], link = int(answer.states[switch]), saved.switches[switch]
         if link < len(view.operation.status):

@@ -9,6 +9,7 @@ import numpy as np
 
 from netsolve.base.arrays import Array, Indices
 from netsolve.base.compilable import compilable
+from netsolve.solvers.kernel.lanes import copy
 from netsolve.solvers.kernel.plan import Records
 from netsolve.solvers.kernel.stacks import Solver, solve_one
 from netsolve.solvers.problem.orders import CLOSED
@@ -17,7 +18,7 @@ from netsolve.studies.timeline import accounts as totals
 from netsolve.studies.timeline import level_error, switching
 from netsolve.studies.timeline.compiled import loads as loading
 from netsolve.studies.timeline.compiled import readings
-from netsolve.studies.timeline.compiled.saved_states import SavedRows, copy_into, save_state
+from netsolve.studies.timeline.compiled.saved_states import SavedRows, save_state
 from netsolve.studies.timeline.fixed_steps import take_fixed_step
 from netsolve.studies.timeline.rule_checks import View
 from netsolve.studies.timeline.rulebook import Rulebook
@@ -66,8 +67,8 @@ def take_steps(run: Running, end: float, most: int) -> int:
     if clock.steps and not clock.loaded:  # the next estimate of error needs the last problem
         loading.load_heads(run.loads, run.solver.bench.problem)
         loading.load_links(run.variants, run.board.operation, run.solver.bench.problem)
-        copy_into(run.solver.bench.problem.lower, run.solved_limits[0])
-        copy_into(run.solver.bench.problem.upper, run.solved_limits[1])
+        copy(run.solved_limits[0], run.solver.bench.problem.lower)
+        copy(run.solved_limits[1], run.solver.bench.problem.upper)
     for _ in range(most):
         began, first_event = clock.time, run.log.used[0]
         if clock.steps:
@@ -93,14 +94,8 @@ def take_steps(run: Running, end: float, most: int) -> int:
 @compilable
 def _solve_now(run: Running, seconds: float) -> bool:
     """Apply what is due, and solve; and estimate the error of the step of `seconds` just taken."""
-    clock, view, loads, board, bench = (
-        run.clock[0],
-        run.sight,
-        run.loads,
-        run.board,
-        run.solver.bench,
-    )
-    tanks, water, time = view.tanks, view.water, run.clock[0].time
+    clock, view, loads, board = run.clock[0], run.sight, run.loads, run.board
+    tanks, water, time, bench = view.tanks, view.water, clock.time, run.solver.bench
     period = math.floor((time + run.timing.pattern_start) / run.timing.pattern_step)
     patterned, clock.period = period != clock.period and len(loads.factors) > 1, period
     if patterned:
@@ -149,39 +144,32 @@ def _is_watched(run: Running) -> bool:
 @compilable
 def _would_pass_through(run: Running) -> bool:
     """Whether a tank is leaving a limit, while a link that could keep it there is barred."""
-    variants, first, inflow = run.variants, run.sight.tanks.first, run.sight.seen.demand
+    variants, flow = run.variants, run.solver.bench.answer.flow
     for switch in range(len(variants.link)):
         link = variants.link[switch]
-        if link < 0 or run.solver.bench.answer.flow[link] != 0:
+        if link < 0 or flow[link] != 0 or run.board.operation.status[link] == CLOSED:
             continue
+        row = switch * variants.status.shape[1] + variants.loaded[switch]
         for tank in (variants.start_tank[switch], variants.end_tank[switch]):
-            if tank >= 0 and variants.barred[tank] and run.board.operation.status[link] != CLOSED:
-                leaving = inflow[first + tank]
-                if abs(leaving) > STILL_FLOW / 2:
-                    row = switch * variants.status.shape[1] + variants.loaded[switch]
-                    forward = (tank == variants.end_tank[switch]) == (leaving < 0)
-                    if (
-                        variants.problem.upper[row] if forward else -variants.problem.lower[row]
-                    ) > 0:
-                        return True
+            if tank < 0 or not variants.barred[tank]:
+                continue
+            inflow = run.sight.seen.demand[run.sight.tanks.first + tank]
+            forward = (tank == variants.end_tank[switch]) == (inflow < 0)
+            could_pass = variants.problem.upper[row] if forward else -variants.problem.lower[row]
+            if abs(inflow) > STILL_FLOW / 2 and could_pass > 0:
+                return True
     return False
 
 
 @compilable
 def _record(run: Running, eventful: bool) -> None:
-    clock, view, site, answer, plan = (
-        run.clock[0],
-        run.sight,
-        run.site,
-        run.solver.bench.answer,
-        run.solver.bench.plan,
-    )
-    seen, water = view.seen, view.water
-    readings.read_nodes(site, plan, run.solver.bench.problem.demand, answer, view, run.rates)
+    clock, view, site, bench = run.clock[0], run.sight, run.site, run.solver.bench
+    seen, water, answer, plan = view.seen, view.water, bench.answer, bench.plan
+    readings.read_nodes(site, plan, bench.problem.demand, answer, view, run.rates)
     readings.read_pumps(site, plan, answer, view, run.rates)
     if len(run.book.links):
-        copy_into(seen.head, answer.head)
-        copy_into(seen.flow, answer.flow)
+        copy(answer.head[: len(seen.head)], seen.head)
+        copy(answer.flow[: len(seen.flow)], seen.flow)
         readings.read_states(run.variants.link, answer, seen)
     for tank in range(len(water.level)):
         water.inflow[tank] = seen.demand[view.tanks.first + tank]
@@ -200,9 +188,7 @@ def _record(run: Running, eventful: bool) -> None:
     reported = is_report_time(run.timing, clock.time)
     wanted = not reported and (eventful or clock.steps <= FIRST_STEPS) and clock.spare_states > 0
     clock.spare_states -= wanted
-    save_state(
-        run.saved, clock.time, answer, run.solver.bench.work.history, view, reported or wanted
-    )
+    save_state(run.saved, clock.time, answer, bench.work.history, view, reported or wanted)
 
 
 @compilable
@@ -214,5 +200,5 @@ def _trace(row: Array, time: float, site: readings.Site, level: Array, pump_flow
         highest = site.pressure[node] if site.pressure[node] > highest else highest
     row[0] = time
     row[1], row[2] = (lowest, highest) if lowest <= highest else (np.nan, np.nan)
-    copy_into(row[3 : 3 + len(level)], level)
-    copy_into(row[3 + len(level) :], pump_flow)
+    copy(level, row[3 : 3 + len(level)])
+    copy(pump_flow, row[3 + len(level) :])
