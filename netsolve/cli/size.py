@@ -64,7 +64,7 @@ def size(
     ] = None,
     new_pipe: Annotated[
         str | None,
-        typer.Option(metavar="LAW=VALUE", help="The wall of new pipes: hazen_williams=140."),
+        typer.Option(metavar="LAW=VALUE", help="New pipes' roughness: hazen_williams=140."),
     ] = None,
     seconds: Annotated[float | None, typer.Option(help="Search for this long.")] = None,
     solves: Annotated[int | None, typer.Option(help="Search for this many solves.")] = None,

@@ -60,7 +60,7 @@ def size_pipes(
 
     `pipes` are those to size. By default they are those whose diameter is "?", or else all, unless
     some are to be doubled. Each list in `tied` takes one size. A pipe in `double` is kept, and may
-    get a twin beside it. `new_pipe` is the wall of all that is bought: {"hazen_williams": 140}.
+    get a twin beside it. `new_pipe` is the roughness of what is bought: {"hazen_williams": 140}.
 
     It stops after `seconds` or `solves`, at a cost of `target`, at a proof, or on Ctrl-C. Given
     neither of the first two, it stops when it makes no progress, or after a minute. With `solves`
