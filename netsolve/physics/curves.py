@@ -75,9 +75,9 @@ def loss_curve(flow: Array, curves: Array) -> Loss:
 def pump_curve(flow: Array, curves: Array, speed: Array) -> Loss:
     """A pump's curve at a relative speed, by the affinity laws; level before its first point."""
     rated, first = flow / speed, _first_x(curves)
-    on_curve = (rated >= first) | (first == 0)
-    head, slope = piecewise(where(on_curve, rated, first), curves)
-    return Loss(-(speed**2) * head, -speed * slope * on_curve)
+    sloping = (rated >= first) | (first == 0)
+    head, slope = piecewise(where(sloping, rated, first), curves)
+    return Loss(-(speed**2) * head, -speed * slope * sloping)
 
 
 @compilable

@@ -242,6 +242,8 @@ def _valves(table: Table, elements: Elements, scale: Scale) -> Iterator[Slip]:
     yield Slip(holding > _GREAT_HEAD * scale.weight, "setting", advice, When.IF_BARE)
     like_share = table.where("type", "pcv") & (setting > 0) & (setting <= 1)
     yield Slip(like_share, "setting", "That is per cent open, from 0 to 100", When.IF_BARE)
+    unused = table.where("type", "gpv") & (table["k"] > 0)
+    yield Slip(unused, "k", "A gpv loses only what its curve gives, so add this loss to the curve")
 
 
 def _pumps(table: Table, elements: Elements, scale: Scale) -> Iterator[Slip]:

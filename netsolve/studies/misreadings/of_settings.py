@@ -13,6 +13,7 @@ from netsolve.elements.parts.fluid import Fluid, water
 from netsolve.elements.parts.settings import Options, Times, came_from_epanet
 from netsolve.network.network import Network, store_of
 from netsolve.network.validation import Elements
+from netsolve.physics.water import FREEZING, HOTTEST, vapour_pressure
 from netsolve.studies.misreadings.slip import When, in_seconds
 
 Doubt = tuple[str, str, When]
@@ -121,9 +122,10 @@ def _unlike_water(fluid: Fluid, elements: Elements) -> Iterator[Doubt]:
 
     usual = water()
     if fluid.density >= 300 and abs(fluid.density / usual.density - 1) > 0.05:
+        waters = usual, _water_as_volatile(fluid)
         start = f"the fluid has a density of {fluid.density:.4g} kg/m³, and"
         by_reynolds = used("roughness", "relative_roughness", "material", "void_fraction")
-        if by_reynolds and math.isclose(fluid.viscosity, usual.viscosity):
+        if by_reynolds and any(math.isclose(fluid.viscosity, w.viscosity) for w in waters):
             yield "density", f"{start} water's viscosity is assumed. Give its own", When.ALWAYS
         if used("npsh_required") and fluid.vapour_pressure == usual.vapour_pressure:
             message = f"{start} water's vapour_pressure is assumed for NPSH. Give its own"
@@ -135,6 +137,14 @@ def _unlike_water(fluid: Fluid, elements: Elements) -> Iterator[Doubt]:
             "account of that. Give the pipes a roughness or a material"
         )
         yield "name", message, When.ALWAYS
+
+
+def _water_as_volatile(fluid: Fluid) -> Fluid:
+    """A fluid keeps no temperature. If its vapour pressure was left as water's, that tells it."""
+    from scipy.optimize import brentq
+
+    vapour = np.clip(fluid.vapour_pressure, vapour_pressure(FREEZING), vapour_pressure(HOTTEST))
+    return water(brentq(lambda kelvin: vapour_pressure(kelvin) - vapour, FREEZING, HOTTEST))
 
 
 def _vapour(fluid: Fluid, options: Options, scale: Scale) -> Iterator[Doubt]:

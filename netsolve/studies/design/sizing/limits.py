@@ -85,6 +85,9 @@ def read_limit(case: Case, key: str, given: Any) -> Limit:
     if kind == "pipe" and ids:
         needed = "diameter" if key == "max_velocity" else "length"
         values[~case.tables[kind].given(needed)] = np.nan
+        for name, value in stated.items():
+            if value is not None and np.isnan(values[row_of[name]]):
+                raise InputError(f'{key}: pipe "{name}" has no {needed}')
     numbers = np.flatnonzero(~np.isnan(values))  # junctions and pipes are numbered first
     return Limit(numbers, values[numbers])
 

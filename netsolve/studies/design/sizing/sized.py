@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from netsolve.base.errors import Notice
 from netsolve.network.network import Network
+from netsolve.results.printed_tables import counted
 from netsolve.results.solution import FORMAT, Solution, import_pandas
 from netsolve.studies.design.sizing.judge import Improvement
 
@@ -101,4 +102,4 @@ class Sizing:
 
     def __repr__(self) -> str:
         rank = "proven the least" if self.optimal else "the least found"
-        return f"<Sizing of {len(self.pipes):,} pipes: cost {self.cost:,.0f}, {rank}>"
+        return f"<Sizing of {counted(len(self.pipes), 'pipe')}: cost {self.cost:,.0f}, {rank}>"
