@@ -57,8 +57,8 @@ class Solution(Displayed):
     found: dict[str, float] = field(default_factory=dict)
     """The value of each "?", such as {"main.diameter": 0.308}."""
     _design: Design = field(default_factory=Design)
-    _is_steady: bool = True
-    """False for a moment of a run, in which links are meant to be switched."""
+    _time: float | None = None
+    """For a moment of a run, the seconds since its start."""
 
     @property
     def converged(self) -> bool:
@@ -83,7 +83,8 @@ class Solution(Displayed):
     @cached_property
     def warnings(self) -> list[Notice]:
         """Each has a `code`, a `message` and the ids of its `elements`."""
-        overridden = overrides(self._answer.case) if self._is_steady else ()
+        # In a run, links are meant to be switched.
+        overridden = overrides(self._answer.case) if self._time is None else ()
         return [*find_notices(self._results), *overridden, *self._design.notices]
 
     @cached_property
@@ -212,6 +213,10 @@ def results_of(solution: Solution) -> Results:
 
 def design_of(solution: Solution) -> Design:
     return solution._design  # noqa: SLF001
+
+
+def time_of(solution: Solution) -> float | None:
+    return solution._time  # noqa: SLF001
 
 
 def import_pandas() -> Any:

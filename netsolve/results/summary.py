@@ -10,12 +10,12 @@ import numpy as np
 
 from netsolve.base.arrays import Array, Indices
 from netsolve.base.errors import Notice
-from netsolve.base.units import Scale, as_units
+from netsolve.base.units import Scale, as_units, clock_face
 from netsolve.elements.parts.table import Column
 from netsolve.results.columns import Results
 from netsolve.results.grade_lines import link_lengths
 from netsolve.results.printed_tables import PrintedTable, counted, printed_table
-from netsolve.results.solution import Solution, design_of, results_of
+from netsolve.results.solution import Solution, design_of, results_of, time_of
 
 NODE_COLUMNS = ("kind", "elevation", "demand", "head", "pressure")
 LINK_COLUMNS = ("kind", "from", "to", "flow", "velocity", "headloss", "status")
@@ -126,6 +126,15 @@ def warning_table(warnings: Sequence[Notice]) -> PrintedTable:
     return PrintedTable("Warnings", ["Code", "Warning"], [[w.code, w.message] for w in warnings])
 
 
+def moment(solution: Solution) -> str:
+    """The time that a solution is for; nothing for a steady state that no pattern changes."""
+    if time := time_of(solution):
+        return f"at {clock_face(time)} h from the start of a run"
+    if results_of(solution).case.settings.patterns:
+        return "at time zero, with the patterns as they then stand"
+    return ""
+
+
 def key_facts(solution: Solution, scale: Scale) -> list[tuple[str, str]]:
     """The few facts to read first, as (label, text)."""
     results, show, residuals = results_of(solution), scale.show, solution.residuals
@@ -137,8 +146,8 @@ def key_facts(solution: Solution, scale: Scale) -> list[tuple[str, str]]:
         ("Method", f"{solution.method}, converged in {counted(solution.iterations, 'iteration')}"),
         ("Residuals", f"head {head}, continuity {continuity}"),
     ]
-    if results.case.settings.patterns:
-        lines.append(("State", "at time zero, with the patterns' multipliers for then"))
+    if when := moment(solution):
+        lines.append(("State", when))
     for i in _highest(np.where(results.within & results.absolute, -results.pressure, np.nan), 1):
         lines.append(("Lowest pressure", f"{show(results.pressure[i], 'pressure')} at {nodes[i]}"))
     for i in _highest(results.velocity, 1):

@@ -26,6 +26,11 @@ def slips(network):
     return said(ns.check(network), "likely-slip")
 
 
+def lettering(ax):
+    texts = ax.figure.findobj(lambda artist: hasattr(artist, "get_text"))
+    return " ".join(text.get_text() for text in texts).replace("\n", " ")
+
+
 def from_text(tmp_path, text):
     (tmp_path / "a.toml").write_text(text, "utf-8")
     return ns.read(tmp_path / "a.toml")
@@ -258,3 +263,41 @@ def test_a_study_takes_ids_with_commas_between_them(town, tmp_path, capsys):
     with pytest.raises(SystemExit):
         main(["fire-flow", str(path), "--node", "Dock,Lane", "--node", "Park", "--json"])
     assert set(json.loads(capsys.readouterr().out)["nodes"]) == {"Dock", "Lane", "Park"}
+
+
+def test_a_state_is_shown_with_its_own_time(town, tmp_path):
+    def words(solution):
+        ns.plot.report(solution, tmp_path / "a.html")
+        return lettering(ns.plot.network(solution)), (tmp_path / "a.html").read_text("utf-8")
+
+    assert all("at time zero" in text for text in words(ns.solve(town)))
+    for text in words(ns.simulate(town, "3 h").at("2 h")):
+        assert "at 2:00 h from the start" in text
+        assert "time zero" not in text and "at time 0" not in text
+
+
+def test_a_change_through_time_gives_both_times(town):
+    day = ns.simulate(town, "3 h")
+    drawn = lettering(ns.plot.network(day.at("3 h"), against=day.at("1 h")))
+    assert "Results at 3:00 h" in drawn and "other solution at 1:00 h" in drawn
+
+
+def test_a_limit_that_a_named_pipe_cannot_be_held_to_is_refused():
+    net = lift()
+    net.add_pipe("Main", "Sump", "In", length=9, diameter="?", hazen_williams=120)
+    with pytest.raises(ns.InputError, match='max_velocity: pipe "Suction" has no diameter'):
+        ns.size_pipes(net, {0.1: 1, 0.3: 9}, max_velocity={"Suction": 1, "Main": 2})
+
+
+@pytest.mark.parametrize("temperature", ["20 degC", "60 degC"])
+def test_an_oil_that_is_left_with_the_viscosity_of_water_is_a_slip(temperature):
+    net = ns.in_series([{"length": 9, "diameter": 0.1}], head=1, roughness=1e-4)
+    net.fluid = ns.Fluid(850, temperature=temperature)
+    assert "water's viscosity is assumed" in slips(net)
+    net.fluid = ns.Fluid(850, viscosity=0.01, temperature=temperature)
+    assert slips(net) == ""
+
+
+def test_a_minor_loss_that_a_gpv_does_not_use_is_a_slip(town):
+    town.add_valve("G", "Dock", "Lane", type="gpv", diameter=0.1, curve=[(0, 0), (0.01, 5)], k=9)
+    assert "only what its curve gives" in slips(town)

@@ -23,6 +23,7 @@ from netsolve.plot.drawing.lettering import (
     found_note,
     sentences,
     shortened,
+    time_note,
     title_of,
 )
 from netsolve.plot.drawing.marks import Symbols
@@ -75,7 +76,7 @@ def profile(
         title = title_of(solution.network) if path is None else ""
         title = title or f"Profile from {first} to {last}"
     across, up = (heading(n, "length", scale) for n in ("distance", "elevation and head"))
-    style.name_axes(ax, across, up, title, sentences(*notes))
+    style.name_axes(ax, across, up, title, sentences(time_note(solution), *notes))
     style.legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.125), ncols=4, frameon=False)
     return ax
 

@@ -14,7 +14,14 @@ from netsolve.base.units import Scale
 from netsolve.plot.charts.pump_station import Branch, Curve, Station, station, system_curve
 from netsolve.plot.drawing import style
 from netsolve.plot.drawing.labels import AROUND, Label, Labeller
-from netsolve.plot.drawing.lettering import amount, figures, found_note, sentences, shortened
+from netsolve.plot.drawing.lettering import (
+    amount,
+    figures,
+    found_note,
+    sentences,
+    shortened,
+    time_note,
+)
 from netsolve.results.printed_tables import heading
 from netsolve.results.solution import Solution, results_of
 from netsolve.results.summary import in_units
@@ -49,7 +56,7 @@ def pump(
         state = state if any(b.switched_on for b in branches) else "switched off"
         joined = " in series" if pumps.in_series else " in parallel" * (len(branches) > 1)
         title = f"{names}{joined}: {state}"
-    note = sentences(*_notes(branches, scale), found_note(solution, scale))
+    note = sentences(time_note(solution), *_notes(branches, scale), found_note(solution, scale))
     across, up = heading("flow", "flow", scale), heading("head", "length", scale)
     style.name_axes(ax, across, up, title, note)
     style.legend(

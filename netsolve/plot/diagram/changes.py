@@ -10,6 +10,7 @@ import numpy as np
 
 from netsolve.base.arrays import Array, Mask
 from netsolve.base.errors import InputError
+from netsolve.base.units import clock_face
 from netsolve.network.network import Network, origin_of, store_of
 from netsolve.plot.diagram import colouring
 from netsolve.plot.diagram.colouring import Shadings
@@ -17,7 +18,7 @@ from netsolve.plot.drawing.lettering import amount
 from netsolve.plot.drawing.plan import Plan
 from netsolve.plot.drawing.scene import Band, Scene, as_solved
 from netsolve.plot.drawing.shading import DIVERGING, Shading
-from netsolve.results.solution import Solution, results_of
+from netsolve.results.solution import Solution, results_of, time_of
 from netsolve.results.summary import in_units
 
 _NOISE = 1e-5
@@ -57,6 +58,8 @@ def changes(
     changed = any(shading.known.any() for shading in values.bars()) or any(scene.remarks)
     source = origin_of(earlier).path
     other = source.name if source and source != origin_of(network).path else "the other solution"
+    if (time := time_of(before)) is not None:
+        other += f" at {clock_face(time)} h"
     verdict = "blue is a gain, and red a loss" if changed else "none"
     sizes = " Flows are compared in size, whichever way they run." * bool(turned.any())
     return scene, values, f"The change from {other}: {verdict}.{sizes}"

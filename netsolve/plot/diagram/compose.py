@@ -22,7 +22,7 @@ from netsolve.plot.diagram.loop_marks import draw_loops, loop_entries
 from netsolve.plot.diagram.supply_areas import supply_areas
 from netsolve.plot.drawing import style
 from netsolve.plot.drawing.labels import Labeller
-from netsolve.plot.drawing.lettering import name_of, sentences
+from netsolve.plot.drawing.lettering import name_of, sentences, time_note
 from netsolve.plot.drawing.plan import Plan, as_pairs
 from netsolve.plot.drawing.scene import Scene
 from netsolve.results.solution import Solution
@@ -96,7 +96,7 @@ def network(
     unseen = demands.left_out(scene) if note and not (studied or demand_arrows) else ""
     key = Key(
         name_of(scene.network) if title is None else title,
-        sentences(note, unseen, remark),
+        sentences(time_note(scene.solution), note, unseen, remark),
         coloured.bars(),
         legend_entries(scene, coloured, demand_arrows.values()) + loop_entries(circuits),
     )

@@ -13,7 +13,7 @@ from matplotlib.ft2font import FT2Font
 from netsolve.base.units import Scale
 from netsolve.network.network import Network, origin_of
 from netsolve.results.solution import Solution
-from netsolve.results.summary import found_values
+from netsolve.results.summary import found_values, moment
 
 _LAST_RESORT = "Last Resort High-Efficiency"
 """matplotlib's font of placeholders. Naming it stops a warning for each missing glyph."""
@@ -102,3 +102,8 @@ def _characters(path: str) -> frozenset[int]:
         return frozenset(FT2Font(path).get_charmap())
     except (OSError, RuntimeError):  # removed or damaged since matplotlib listed it
         return frozenset()
+
+
+def time_note(solution: Solution | None) -> str:
+    when = moment(solution) if solution else ""
+    return when and f"Results {when}."

@@ -21,8 +21,8 @@ from netsolve.io.tables.writer import field_column
 from netsolve.network.network import origin_of
 from netsolve.results.as_solved import network_as_solved
 from netsolve.results.printed_tables import PrintedTable, counted
-from netsolve.results.solution import Solution, results_of
-from netsolve.results.summary import without_elevation
+from netsolve.results.solution import Solution, results_of, time_of
+from netsolve.results.summary import moment, without_elevation
 from netsolve.solvers.problem.case import Case
 
 _ONLY_DRAWN = ("x", "y", "vertices")
@@ -51,6 +51,8 @@ def assumptions(solution: Solution, scale: Scale, through_time: bool) -> Iterato
     if through_time:
         times = _TIMES_SAID | network.times.changed().keys() - {"duration"}
         yield "Times", _settings(network.times, scale, times)
+    elif time_of(solution):
+        yield "State", moment(solution)
     else:
         yield "State", "steady, with any tanks, patterns and controls as they stand at time 0"
     yield (

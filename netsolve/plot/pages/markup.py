@@ -51,11 +51,10 @@ def png(ax: Axes, words: str, dpi: float = 100) -> str:
     return f'<img alt="{escape(words)}" width="{width}" style="max-width:100%" src="{source}">'
 
 
-def svg_figure(ax: Axes, words: str, caption: str = "") -> str:
+def svg_figure(ax: Axes, words: str) -> str:
     """A picture that stays sharp in print."""
     source = _inline(ax, ".svg", DPI)
-    under = f"<figcaption>{escape(caption)}</figcaption>" if caption else ""
-    return f'<figure><img alt="{escape(words)}" src="{source}">{under}</figure>'
+    return f'<figure><img alt="{escape(words)}" src="{source}"></figure>'
 
 
 def _inline(ax: Axes, suffix: str, dpi: float) -> str:

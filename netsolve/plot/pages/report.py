@@ -147,8 +147,7 @@ class _Page:
             chart = pump(
                 style.solved(solution), name, style.chart(None, 5.8, 4.2), units=self.units
             )
-            when = f"At {clock_face(self.film.times[frame])} h" if self.film else ""
-            figures.append(markup.svg_figure(chart, f"The curve of pump {name}", when))
+            figures.append(markup.svg_figure(chart, f"The curve of pump {name}"))
         if len(duties) > len(figures):
             figures.append(
                 f'<p class="hint">The {len(figures)} stations of most power, of {len(duties)}. '

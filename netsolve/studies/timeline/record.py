@@ -282,7 +282,7 @@ def moments_of(simulation: Simulation) -> list[float]:
 
 def solution_of(stepper: Stepper, state: State) -> Solution:
     answer = replace(state.answer, case=state.answer.case.bare())
-    return Solution(stepper.model.network, stepper.method, answer, state.run, _is_steady=False)
+    return Solution(stepper.model.network, stepper.method, answer, state.run, _time=state.time)
 
 
 def _states(stepper: Stepper) -> list[State]:
