@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import takewhile, zip_longest
+from typing import NamedTuple
 
 from netsolve.base.errors import MISSPELT, Fault, InputError, closest
 from netsolve.base.fields import Number
@@ -25,7 +26,7 @@ from netsolve.io.spreadsheets.cells import (
     vouch_for,
 )
 from netsolve.io.tables.columns import listed
-from netsolve.io.tables.headings import squeezed, units_in
+from netsolve.io.tables.headings import REMARK_HEADINGS, squeezed, units_in
 from netsolve.io.tables.layout import Layout
 from netsolve.io.tables.periods import read_periods
 from netsolve.io.tables.places import Locator, Place
@@ -47,6 +48,12 @@ _NUMERIC = {"priority"} | {
     for field in fields
     if isinstance(field, Number)
 }
+
+
+class _Entry(NamedTuple):
+    row: int
+    column: int
+    cell: Cell
 
 
 class OperationReader:
@@ -141,23 +148,35 @@ class OperationReader:
         else:
             worded = [i for i in rows if is_wordy(sheet.rows[i][1:])]
             remarks = passed_over(sheet, worded, self.draft.note)
-            lines = [(i, 0, list(sheet.across(i))) for i in rows if i not in remarks]
+            lines = [
+                [_Entry(i, j, cell) for j, cell in enumerate(sheet.across(i))]
+                for i in rows
+                if i not in remarks
+            ]
             labels = sheet.rows[header][1:]
         order = self._periods(labels, unit, sheet.place(header))
-        patterns = self.document.setdefault("patterns", {})
-        for i, j, (first, *cells) in lines:
-            name = as_text(first)
-            self.places.add(("pattern", name), partial(_cell_place, sheet, i, j))
+        self.document.setdefault("patterns", {})
+        for heading, *entries in lines:
             if order != sorted(order):
-                cells += [None] * (len(order) - len(cells))
-                cells[: len(order)] = [cells[period] for period in order]
-            while cells and cells[-1] is None:
-                cells.pop()
-            with self.draft.trying(("pattern", name), sheet.place(i, j)):
-                if name in patterns:
-                    raise InputError("duplicate id")
-                patterns[name] = [1.0]  # so that what uses it is not blamed as well
-                patterns[name] = ["" if cell is None else sheet.plain(cell) for cell in cells]
+                entries += [heading._replace(cell=None)] * (len(order) - len(entries))
+                entries[: len(order)] = [entries[period] for period in order]
+            while entries and entries[-1].cell is None:
+                entries.pop()
+            self._pattern(sheet, heading, entries)
+
+    def _pattern(self, sheet: Worksheet, heading: _Entry, entries: list[_Entry]) -> None:
+        """Its faults are placed at the first cell that is no number, or else at its name."""
+        patterns, name = self.document["patterns"], as_text(heading.cell)
+        wordy = [entry for entry in entries if not is_figure(entry.cell)]
+        if name.lower() in REMARK_HEADINGS and wordy == entries:
+            return
+        row, column, _ = wordy[0] if wordy else heading
+        self.places.add(("pattern", name), partial(_cell_place, sheet, row, column))
+        with self.draft.trying(("pattern", name), sheet.place(row, column)):
+            if name in patterns:
+                raise InputError("duplicate id")
+            patterns[name] = [1.0]  # so that what uses it is not blamed as well
+            patterns[name] = ["" if e.cell is None else sheet.plain(e.cell) for e in entries]
 
     def _periods(self, labels: list[Cell], unit: str, place: str) -> list[int]:
         """The order of the periods. Their length is kept for `state_pattern_step`."""
@@ -191,17 +210,19 @@ class OperationReader:
                 "pattern_start too."
             )
 
-    def _named_columns(
-        self, sheet: Worksheet, header: int, rows: list[int]
-    ) -> list[tuple[int, int, list[Cell]]]:
-        """The row and column where each starts, and its cells; all but the first column."""
+    def _named_columns(self, sheet: Worksheet, header: int, rows: list[int]) -> list[list[_Entry]]:
+        """Each column but the first, from its heading down."""
         width = len(sheet.rows[header])
         for i in rows:
             if sheet.delimiter and any(sheet.rows[i][width:]):
                 self.draft.blame(Fault("the row is longer than the header"), place=sheet.place(i))
         body = (sheet.across(i)[:width] for i in rows)
         columns = enumerate(zip_longest(sheet.rows[header], *body))
-        return [(header, j, list(cells)) for j, cells in columns if j and cells[0] is not None]
+        return [
+            [_Entry(i, j, cell) for i, cell in zip((header, *rows), cells)]
+            for j, cells in columns
+            if j and cells[0] is not None
+        ]
 
     def _controls(self, sheet: Worksheet) -> None:
         controls = self.document.setdefault("controls", [])

@@ -70,3 +70,14 @@ def test_a_workbook_of_results_is_named_as_such(tmp_path):
         main(["solve", str(tmp_path / "town.toml"), "-o", str(tmp_path / "results.xlsx")])
     with pytest.raises(ns.InputError, match=r"holds results, and not a network$"):
         ns.read(tmp_path / "results.xlsx")
+
+
+def test_a_column_of_remarks_is_no_pattern(read):
+    network, _ = read("Period,day,Remarks\n1,0.5,night\n2,1.5,\n")
+    assert network.patterns == {"day": [0.5, 1.5]}
+
+
+@pytest.mark.parametrize("cell", ["n/a", "", "#DIV/0!"])
+def test_a_bad_multiplier_is_placed_at_its_own_line(read, cell):
+    with pytest.raises(ns.InputError, match=r'patterns\.csv:3: pattern "day"'):
+        read(f"Period,day\n1,0.5\n2,{cell}\n3,1\n")
