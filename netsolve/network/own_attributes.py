@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 from netsolve.base.errors import MISSPELT, Fault, ReadingNote, closest
@@ -23,13 +24,14 @@ def mistaken_keys(
     declared = [field.name for field in KINDS[kind].fields]
     for key in sorted(keys - {*declared, "kind"}, key=str):
         holders = [(name, row) for name, row in zip(ids, rows) if key in row]
+        meaning_it = ((name, row) for name, row in holders if _could_be_input(row[key]))
         if key in _inputs_of_others(kind) or closest(str(key), declared, MISSPELT):
             yield unknown_key((kind, holders[0][0]), key, declared)
         elif meant := synonym(str(key), declared):
-            lacking = (name for name, row in holders if row[key] and row.get(meant) is None)
+            lacking = (name for name, row in meaning_it if row.get(meant) is None)
             if name := next(lacking, None):
                 _note(f'{describe((kind, name))} has "{key}", which is not read. Name it "{meant}"')
-        elif key == "demand" and kind in LINK_KINDS and any(row[key] for _, row in holders):
+        elif key == "demand" and kind in LINK_KINDS and any(meaning_it):
             _note(f'A "demand" on a {kind} is not read. Give it to a node, or as a draw_off')
 
 
@@ -42,6 +44,11 @@ def note_stated_ends(store: GraphStore) -> None:
                 "To move it, remove its edge and add it again"
             )
             return
+
+
+def _could_be_input(value: Any) -> bool:
+    """Not a blank or 0, which would change nothing, nor an array or some object of the user's."""
+    return isinstance(value, str | Real) and bool(value) and value == value
 
 
 def _inputs_of_others(kind: str) -> set[str]:

@@ -301,3 +301,21 @@ def test_an_oil_that_is_left_with_the_viscosity_of_water_is_a_slip(temperature):
 def test_a_minor_loss_that_a_gpv_does_not_use_is_a_slip(town):
     town.add_valve("G", "Dock", "Lane", type="gpv", diameter=0.1, curve=[(0, 0), (0.01, 5)], k=9)
     assert "only what its curve gives" in slips(town)
+
+
+def test_a_late_peak_in_a_fine_pattern_is_found():
+    net = ns.Network(demand_pattern="minutes")
+    net.add_reservoir("R", head=50)
+    net.add_junction("J", demand=0.01)
+    net.add_pipe("P", "R", "J", resistance=1e3)
+    net.add_pattern("minutes", 1 + (np.arange(1440) == 19 * 60))
+    net.times.update({"pattern_step": "1 min", "pattern_start": "1 h"})
+    assert "2 times as much, at 18:00" in said(ns.fire_flow(net).warnings, "peak-not-tested")
+
+
+@pytest.mark.parametrize("value", [np.arange(3), np.nan, 0, None])
+def test_an_attribute_that_could_be_no_input_is_left_alone(value):
+    net = lift()
+    net.graph.nodes["In"]["base_demand"] = net.link("Suction")["demand"] = value
+    with warnings.catch_warnings(action="error"):
+        assert ns.solve(net).flow["Suction"] == approx(0.1)

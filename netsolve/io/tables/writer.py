@@ -132,9 +132,8 @@ def field_column(
     if isinstance(declared, Number | Points) and not any(declared.name in row for row in rows):
         declared.write(1.0 if isinstance(declared, Number) else [], asked, {})
     sizes = {dimension: size for dimension, size in asked.sizes.items() if dimension not in PLAIN}
-    if (
-        isinstance(declared, Number) and declared.dimension in sizes
-    ):  # a volume asks for lengths too
+    # A volume asks for the unit of length too.
+    if isinstance(declared, Number) and declared.dimension in sizes:
         sizes = {str(declared.dimension): sizes[declared.dimension]}
     units = tuple(dict.fromkeys(map(scale.unit, sizes)))
     if isinstance(declared, Number) and callable(declared.dimension):

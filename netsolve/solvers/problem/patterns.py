@@ -89,3 +89,16 @@ class Patterns:
         own = case.tables["junction"]["demand"] * factors[self.of["junction"]]
         extra = self.extra_demand * factors[self.extra_of]
         return float(np.maximum(own, 0.0).sum() + np.maximum(extra, 0.0).sum())
+
+    def peak_time(self, case: Case) -> float:
+        """When the demand is greatest, in one round of the longest pattern."""
+        if "junction" not in self.of:
+            return 0.0
+        followed = np.concatenate([self.of["junction"], self.extra_of])
+        demands = np.concatenate([case.tables["junction"]["demand"], self.extra_demand])
+        by_pattern = np.bincount(followed, np.maximum(demands, 0.0))
+        periods = self.period(0) + np.arange(self.lengths.max())
+        total = np.zeros(len(periods))
+        for demand, first, length in zip(by_pattern, self.firsts, self.lengths):
+            total += demand * self.values[first + periods % length]
+        return max(float(periods[total.argmax()] * self._step - self._start), 0.0)

@@ -4,26 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from netsolve.base.errors import Notice
 from netsolve.base.units import clock_face
 from netsolve.studies.prepared import Prepared
-
-_MOST_PERIODS = 400
 
 
 def peak_demand(model: Prepared) -> str | None:
     """Words on the demand at the start and at its peak, if that is higher."""
     patterns, show = model.patterns, model.case.conditions.scale.show
-    times = patterns.times.pattern_step * np.arange(min(patterns.lengths.max(), _MOST_PERIODS))
-    demands = np.array([patterns.system_demand(model.case, time) for time in times])
-    if demands.max() <= 1.01 * demands[0]:
+    time = patterns.peak_time(model.case)
+    first, peak = (patterns.system_demand(model.case, when) for when in (0, time))
+    if peak <= 1.01 * first:
         return None
-    times_as_much = f", {demands.max() / demands[0]:.3g} times as much," if demands[0] else ""
+    times_as_much = f", {peak / first:.3g} times as much," if first else ""
     return (
-        f"the demand at the start, {show(demands[0], 'flow')}, but the patterns take it to "
-        f"{show(demands.max(), 'flow')}{times_as_much} at {clock_face(times[demands.argmax()])}"
+        f"the demand at the start, {show(first, 'flow')}, but the patterns take it to "
+        f"{show(peak, 'flow')}{times_as_much} at {clock_face(time)}"
     )
 
 
