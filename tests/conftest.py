@@ -27,6 +27,21 @@ def kernel(monkeypatch):
     return lambda mode: monkeypatch.setenv("NETSOLVE_KERNEL", mode)
 
 
+@pytest.fixture
+def run(capfd, tmp_path, monkeypatch):
+    """Runs a command in an empty folder. Gives its status and all that it, or HiGHS, prints."""
+    from netsolve.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def command(*arguments):
+        with pytest.raises(SystemExit) as status:
+            main(list(map(str, arguments)))
+        return status.value.code, *capfd.readouterr()
+
+    return command
+
+
 @pytest.fixture(autouse=True)
 def _numpy_prints_as_usual():
     """Importing wntr changes how numpy prints, which the examples in docstrings would show."""

@@ -23,10 +23,10 @@ def mistaken_keys(
     """A fault for a misspelt field, or another kind's. Another program's name gets a note."""
     declared = [field.name for field in KINDS[kind].fields]
     for key in sorted(keys - {*declared, "kind"}, key=str):
-        holders = [(name, row) for name, row in zip(ids, rows) if key in row]
+        holders = ((name, row) for name, row in zip(ids, rows) if key in row)
         meaning_it = ((name, row) for name, row in holders if _could_be_input(row[key]))
         if key in _inputs_of_others(kind) or closest(str(key), declared, MISSPELT):
-            yield unknown_key((kind, holders[0][0]), key, declared)
+            yield unknown_key((kind, next(holders)[0]), key, declared)
         elif meant := synonym(str(key), declared):
             lacking = (name for name, row in meaning_it if row.get(meant) is None)
             if name := next(lacking, None):

@@ -10,24 +10,10 @@ import pytest
 from pytest import approx
 
 import netsolve as ns
-from netsolve.cli import main
 from netsolve.io.examples import bundled, example_path
 
 HARD = Path(__file__).parent.parent / "hard_cases"
 TOWN = example_path("town")
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    """Runs a command in an empty folder, and gives its status, output and messages."""
-    monkeypatch.chdir(tmp_path)
-
-    def command(*arguments):
-        with pytest.raises(SystemExit) as status:
-            main(list(map(str, arguments)))
-        return status.value.code, *capsys.readouterr()
-
-    return command
 
 
 def long_line(path, pipes=200):

@@ -7,7 +7,6 @@ import pytest
 from pytest import approx
 
 import netsolve as ns
-from netsolve.cli import main
 from netsolve.io.examples import example_path
 from netsolve.io.tables.design_tables import read_loading_table, read_price_table, read_test_table
 
@@ -16,19 +15,6 @@ PRICES, LOADINGS, READINGS = (
     example_path(name, tables=True)
     for name in ("estate-prices", "estate-loadings", "old-mains-readings")
 )
-
-
-@pytest.fixture
-def run(capfd, tmp_path, monkeypatch):
-    """As the terminal sees it, with anything that HiGHS prints."""
-    monkeypatch.chdir(tmp_path)
-
-    def command(*arguments):
-        with pytest.raises(SystemExit) as status:
-            main(list(map(str, arguments)))
-        return status.value.code, *capfd.readouterr()
-
-    return command
 
 
 def table(tmp_path, text):

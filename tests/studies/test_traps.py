@@ -9,7 +9,6 @@ import pytest
 from pytest import approx
 
 import netsolve as ns
-from netsolve.cli import main
 
 
 @pytest.fixture
@@ -97,12 +96,11 @@ def test_a_time_of_day_for_a_length_of_time_is_warned_of(town):
         town.add_rule("r", when="system time >= 10 pm", then="pump Pump status = closed")
 
 
-def test_a_run_that_starts_after_midnight_prints_the_clock_too(town, tmp_path, capsys):
+def test_a_run_that_starts_after_midnight_prints_the_clock_too(town, tmp_path, run):
     town.add_control("3", status="closed", clock="10 pm")
     ns.write(town, tmp_path / "a.toml")
-    with pytest.raises(SystemExit):
-        main(["simulate", str(tmp_path / "a.toml"), "--all"])
-    (line,) = (line for line in capsys.readouterr().out.splitlines() if 'closes "3"' in line)
+    _, out, _ = run("simulate", tmp_path / "a.toml", "--all")
+    (line,) = (line for line in out.splitlines() if 'closes "3"' in line)
     assert (line.split()[0], line.split()[-1]) == ("16:00", "22:00")
 
 
@@ -173,7 +171,7 @@ def test_a_sweep_notes_bare_numbers_of_an_unlikely_size(town, values, words):
         ns.sweep(town, **values)
 
 
-def test_fire_flow_and_outages_say_that_the_peak_is_higher(tmp_path, capsys):
+def test_fire_flow_and_outages_say_that_the_peak_is_higher(tmp_path, run):
     net = ns.Network(gravity=10, fluid=ns.Fluid(1000, 1e-6), demand_pattern="day")
     net.add_reservoir("R", head=50)
     net.add_junction("J", demand=0.01)
@@ -183,10 +181,9 @@ def test_fire_flow_and_outages_say_that_the_peak_is_higher(tmp_path, capsys):
     assert said(ns.outages(net).solution.warnings, "peak-not-tested")
     ns.write(net, path := tmp_path / "a.toml")
     flags = ["--pressure", "10 m", "--demand-factor", "3", "--strict", "--json"]
-    with pytest.raises(SystemExit) as ending:
-        main(["fire-flow", str(path), *flags])
-    assert ending.value.code == 0
-    assert json.loads(capsys.readouterr().out)["nodes"]["J"]["flow"] == approx(0.005, rel=1e-4)
+    status, out, _ = run("fire-flow", path, *flags)
+    assert status == 0
+    assert json.loads(out)["nodes"]["J"]["flow"] == approx(0.005, rel=1e-4)
 
 
 def test_a_design_that_lives_off_a_tank_says_so():
@@ -258,11 +255,10 @@ def test_a_pump_curve_in_the_wrong_unit_of_flow_is_a_slip():
     assert "over 30 m/s" in slips(net)
 
 
-def test_a_study_takes_ids_with_commas_between_them(town, tmp_path, capsys):
+def test_a_study_takes_ids_with_commas_between_them(town, tmp_path, run):
     ns.write(town, path := tmp_path / "a.toml")
-    with pytest.raises(SystemExit):
-        main(["fire-flow", str(path), "--node", "Dock,Lane", "--node", "Park", "--json"])
-    assert set(json.loads(capsys.readouterr().out)["nodes"]) == {"Dock", "Lane", "Park"}
+    _, out, _ = run("fire-flow", path, "--node", "Dock,Lane", "--node", "Park", "--json")
+    assert set(json.loads(out)["nodes"]) == {"Dock", "Lane", "Park"}
 
 
 def test_a_state_is_shown_with_its_own_time(town, tmp_path):

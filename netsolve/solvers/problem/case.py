@@ -19,7 +19,7 @@ from netsolve.network.validation import Elements, validate
 from netsolve.solvers.numerics.graphs import marked
 from netsolve.solvers.problem.datums import find_datums, sealed_circuits, unheaded
 from netsolve.solvers.problem.outflows import Outflow, Site, find_outflows
-from netsolve.solvers.problem.system import Links, Memo, System, Topology, gather
+from netsolve.solvers.problem.system import Links, Memo, System, Topology, gather, in_every_copy
 
 OPERATIONS = ("status", "speed", "setting")
 """The fields that controls and rules change."""
@@ -125,7 +125,7 @@ class Case:
     def ends(self) -> tuple[Indices, Indices]:
         start, end, copies = self.elements.start, self.elements.end, self.copies
         return self._shared.get(
-            "ends", None, lambda: (_spread(start, copies), _spread(end, copies))
+            "ends", None, lambda: (in_every_copy(start, copies), in_every_copy(end, copies))
         )
 
     @cached_property
@@ -289,8 +289,3 @@ def find_unknowns(elements: Elements) -> list[tuple[str, str, str]]:
         if isinstance(table.fields[key], Number)
         for row in np.flatnonzero(column == np.inf)
     ]
-
-
-def _spread(numbers: Indices, copies: int) -> Indices:
-    """The numbers that these elements have in every copy."""
-    return (numbers[:, None] * copies + np.arange(copies)).ravel()

@@ -67,9 +67,7 @@ class Topology:
     def one_copy(self) -> Topology | None:
         """What every copy is a copy of; None if their outflows differ, or any has a datum."""
         copies, outflows = self.copies, self.outflows[:: self.copies] // self.copies
-        alike = np.array_equal(
-            self.outflows, (outflows[:, None] * copies + np.arange(copies)).ravel()
-        )
+        alike = np.array_equal(self.outflows, in_every_copy(outflows, copies))
         if self.datums.size or not alike:
             return None
         start, end = self.start[::copies] // copies, self.end[::copies] // copies
@@ -200,3 +198,8 @@ class Switches:
 
     def margin(self, head_at_node: Array) -> Array:
         return self.sense * (self.held - head_at_node)
+
+
+def in_every_copy(numbers: Indices, copies: int) -> Indices:
+    """The numbers that these elements have in every copy."""
+    return (numbers[:, None] * copies + np.arange(copies)).ravel()

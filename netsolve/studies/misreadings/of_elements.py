@@ -14,7 +14,7 @@ from netsolve.elements.parts.table import Table
 from netsolve.network.validation import Elements
 from netsolve.physics.curves import pack
 from netsolve.solvers.numerics.graphs import sums
-from netsolve.studies.misreadings.slip import Slip, When
+from netsolve.studies.misreadings.slip import SLIGHT_HEAD, Slip, When
 
 _UNIT = "Check its unit"
 _GREAT_HEAD = 1000.0
@@ -117,7 +117,7 @@ def _given_pressure(pressure: Array, key: str, scale: Scale) -> Iterator[Slip]:
 
 
 def _slight_pressure(pressure: Array, key: str, scale: Scale) -> Slip:
-    least_head = 1.0 if key == "setting" else 0.1
+    least_head = 1.0 if key == "setting" else SLIGHT_HEAD
     slight = (pressure > 0) & (pressure < least_head * scale.weight)
     advice = 'That is under a metre of head. Write its unit, such as "{n} m" or "{n} bar"'
     return Slip(slight & (scale.size("pressure") <= 1e3), key, advice, When.IF_BARE)

@@ -15,11 +15,9 @@ from netsolve.network.graph_store import LinkRows
 from netsolve.network.network import Network, store_of
 from netsolve.network.rules import Condition, as_clause, attribute_dimension
 from netsolve.network.validation import Elements
-from netsolve.studies.misreadings.slip import When, in_seconds
+from netsolve.studies.misreadings.slip import SLIGHT_HEAD, When, in_seconds
 
 _MOST_HOURS = 48
-_SLIGHT_HEAD = 0.1
-"""Metres. A pressure in pascals that is under this was probably meant in m, psi, kPa or bar."""
 
 
 def operation_slips(
@@ -111,6 +109,6 @@ def _misread(value: float, dimension: str, scale: Scale) -> str | None:
         return in_seconds(value)
     # Python's bare numbers are pascals whatever the file's unit, and are then mostly whole.
     in_pascals = scale.size("pressure") == 1 or value == round(value)
-    if dimension == "pressure" and in_pascals and 0 < value < _SLIGHT_HEAD * scale.weight:
+    if dimension == "pressure" and in_pascals and 0 < value < SLIGHT_HEAD * scale.weight:
         return f'{value:g} Pa. Write its unit, such as "{value:g} m" or "{value:g} psi"'
     return None

@@ -10,21 +10,19 @@ from netsolve.base.arrays import Array, Indices
 from netsolve.base.errors import ReadingNote
 from netsolve.base.fields import describe
 from netsolve.solvers.problem.case import Case
-
-_WIDEST_BORE = 15.0
-_SLIGHT_HEAD = 0.1
+from netsolve.studies.misreadings.slip import SLIGHT_HEAD, WIDEST_BORE
 
 
 def note_slips(case: Case, kind: str, key: str, rows: Indices, values: Array) -> None:
     """`values` are [row, scenario]."""
     table, own = case.tables[kind], case.tables[kind][key]
-    if key == "diameter" and own[rows].max() < _WIDEST_BORE:
-        least, unit, meant = _WIDEST_BORE, ("m", "metres"), "mm"
+    if key == "diameter" and own[rows].max() < WIDEST_BORE:
+        least, unit, meant = WIDEST_BORE, ("m", "metres"), "mm"
     elif key == "demand" and own.any():
         least, unit, meant = max(20 * np.abs(own).sum(), 1.0), ("m³/s", "m³/s"), "L/s"
     elif (kind, key) == ("valve", "setting"):
         holds = (table.where("type", "prv") | table.where("type", "psv"))[rows]
-        slight = holds[:, None] & (values < _SLIGHT_HEAD * case.conditions.weight)
+        slight = holds[:, None] & (values < SLIGHT_HEAD * case.conditions.weight)
         values, least, unit, meant = np.where(slight, values, 0.0), 0.0, ("Pa", "pascals"), "m"
     else:
         return

@@ -14,7 +14,7 @@ from netsolve.elements.parts.settings import Options, Times, came_from_epanet
 from netsolve.network.network import Network, store_of
 from netsolve.network.validation import Elements
 from netsolve.physics.water import FREEZING, HOTTEST, vapour_pressure
-from netsolve.studies.misreadings.slip import When, in_seconds
+from netsolve.studies.misreadings.slip import SLIGHT_HEAD, WEEK_IN_HOURS, When, in_seconds
 
 Doubt = tuple[str, str, When]
 """The key, the whole message, and when to give it."""
@@ -167,7 +167,7 @@ def _options(options: Options, scale: Scale) -> Iterator[Doubt]:
         shown = scale.show(options.atmospheric_pressure, "pressure")
         message = f'atmospheric_pressure is {shown}. It is absolute; write such as "101.3 kPa"'
         yield "atmospheric_pressure", message, When.UNLESS_STATED
-    if 0 < (required := options.required_pressure or 0) < 0.1 * scale.weight:
+    if 0 < (required := options.required_pressure or 0) < SLIGHT_HEAD * scale.weight:
         shown = scale.show(required, "pressure")
         message = f'required_pressure is {shown}. Write its unit, such as "20 m"'
         yield "required_pressure", message, When.IF_BARE
@@ -183,7 +183,7 @@ def _options(options: Options, scale: Scale) -> Iterator[Doubt]:
 
 
 def _times(times: Times) -> Iterator[Doubt]:
-    if 0 < times.duration <= 168 and times.duration < times.hydraulic_step:
+    if 0 < times.duration <= WEEK_IN_HOURS and times.duration < times.hydraulic_step:
         yield "duration", f"the duration is {in_seconds(times.duration)}", When.ALWAYS
     for key, seconds in times.changed().items():
         is_step = key.endswith("_step")

@@ -7,6 +7,13 @@ from typing import Any, NamedTuple
 
 from netsolve.base.arrays import Mask
 
+SLIGHT_HEAD = 0.1
+"""Metres. A pressure that is under this was probably meant in m, psi, kPa or bar."""
+WIDEST_BORE = 15.0
+"""Metres. The widest penstocks and tunnels are a little less."""
+WEEK_IN_HOURS = 168
+"""A duration of no more seconds than this was probably meant in hours."""
+
 
 class When(Enum):
     """Writing a value's unit beside it shows that it is meant, and so may silence a warning."""

@@ -15,7 +15,7 @@ from netsolve.network.network import Network
 from netsolve.results.solution import Solution
 from netsolve.solvers.methods import method_name
 from netsolve.solvers.run import HEAD_TOLERANCE
-from netsolve.studies.misreadings.slip import in_seconds
+from netsolve.studies.misreadings.slip import WEEK_IN_HOURS, in_seconds
 from netsolve.studies.model import Model, prepared
 from netsolve.studies.prepared import Prepared
 from netsolve.studies.scenarios.workers import Progress, reporter
@@ -29,7 +29,6 @@ from netsolve.studies.timeline.timing import Timing, timing_of
 MOST_STEPS = 10_000_000
 MOST_VALUES = 300_000_000
 """Report times × (nodes + links). Each takes about 20 bytes."""
-_WEEK_IN_HOURS = 168
 _WATCHED_STEPS = 5_000
 """So many steps that average under half a second each show a run that will not end."""
 
@@ -168,7 +167,7 @@ def _doubt_hours(duration: Any, timing: Timing) -> None:
     """EPANET's times are in hours. A run that ends within its first step was not meant."""
     first_step = min(timing.step, timing.pattern_step)
     seconds = to_si(str(duration), "time") if is_bare(str(duration)) else 0
-    if 0 < seconds <= _WEEK_IN_HOURS and seconds < first_step < math.inf:
+    if 0 < seconds <= WEEK_IN_HOURS and seconds < first_step < math.inf:
         warnings.warn(f"the duration is {in_seconds(seconds)}", LikelySlip, stacklevel=3)
 
 

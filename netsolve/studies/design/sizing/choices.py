@@ -17,13 +17,12 @@ from netsolve.elements.parts.walls import WALL_FIELDS, WALL_LAWS
 from netsolve.network.network import Network, as_network, si_scale, store_of
 from netsolve.network.validation import Elements, validate
 from netsolve.solvers.numerics.graphs import components
+from netsolve.studies.misreadings.slip import WIDEST_BORE
 from netsolve.studies.prepared import Prepared
 
 NO_PIPE = 0
 """The first option, which only the twin of an existing pipe may take."""
 _TWIN_FIELDS = ("length", *WALL_LAWS, "k", "fittings", "check_valve", "tag")
-_WIDEST = 15.0
-"""Metres. The widest penstocks and tunnels are a little less."""
 _UNSIZABLE = ("section", "end_diameter", "resistance")
 
 
@@ -132,7 +131,7 @@ def read_prices(sizes: Any, scale: Scale) -> tuple[Array, Array]:
         except InputError as error:
             raise InputError(f"size {pair[0]}: {error}") from None
         listed[bore] = cost
-    if max(listed) > _WIDEST:
+    if max(listed) > WIDEST_BORE:
         raise InputError(f'a bore of {max(listed):g} m is no pipe. Give its unit, as in "100 mm"')
     bores, prices = np.array(sorted(listed.items())).T
     return bores, prices
